@@ -1,0 +1,51 @@
+//! Unrolls sparse ring matrices into XOR sequences, for `pyrit-kernels` and the ISA crates.
+//!
+//! This crate is an inner part of `pyrit-core` and has no stable API.
+
+// Working out the XORs, as plain data:
+mod circuit;
+mod field;
+mod form;
+#[rustfmt::skip]
+mod tables;
+
+// Printing them as tokens:
+mod backend;
+mod config;
+mod passes;
+mod print;
+mod rings;
+
+use proc_macro::TokenStream;
+
+/// Expands to every kernel of one instruction set, and to the static `KERNELS` that lists them.
+///
+/// ```text
+/// kernels! {
+///     vector: Avx2,
+///     features: "avx2",
+///     three_way_xor: false,
+///     Gf16 { per_constant: [1, 2], whole_matrix: [2, 2], staged: Pair<Avx2>, staged_from: [4, 5] },
+///     Gf64 { .. },
+///     Gf256 { .. },
+/// }
+/// ```
+///
+/// - `features`: the target features to enable at each entry point. May be empty.
+/// - `three_way_xor`: whether `Vector::add_two` is one instruction.
+/// - `per_constant`: the outputs and the vectors a plane that one pass keeps in registers.
+/// - `whole_matrix`: the rows in each pass of the unrolled encoder. Empty for none.
+/// - `staged`: the vector type of the staged kernel.
+/// - `staged_from`: the fewest inputs and outputs at which it beats the per-constant kernel.
+#[proc_macro]
+pub fn kernels(input: TokenStream) -> TokenStream {
+    backend::expand(&syn::parse_macro_input!(input as config::Backend)).into()
+}
+
+/// Expands to what no instruction set changes: an implementation of `Ring` for each field and
+/// transform, and the table `BYTE_PRODUCTS`.
+#[proc_macro]
+pub fn rings(input: TokenStream) -> TokenStream {
+    syn::parse_macro_input!(input as syn::parse::Nothing);
+    rings::expand().into()
+}

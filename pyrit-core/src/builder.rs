@@ -1,0 +1,102 @@
+//! Chooses the field, the transform and the backend of a codec.
+
+use crate::engine::Engine;
+use crate::{Backend, Codec, Error, Field, Transform};
+
+/// The settings of a [`Codec`], from [`Codec::builder`].
+///
+/// ```
+/// use pyrit_core::{Backend, Codec, Field, Transform};
+///
+/// let builder = Codec::builder(10, 4).field(Field::Gf64).transform(Transform::Parity);
+/// let codec = builder.backend(Backend::Portable).build()?;
+/// assert_eq!(codec.block_len(), 384);
+/// # Ok::<(), pyrit_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Builder {
+    data: usize,
+    parity: usize,
+    field: Option<Field>,
+    transform: Option<Transform>,
+    backend: Option<Backend>,
+    #[cfg(feature = "rayon")]
+    parallel: bool,
+}
+
+impl Builder {
+    pub(crate) fn new(data: usize, parity: usize) -> Builder {
+        Builder {
+            data,
+            parity,
+            field: None,
+            transform: None,
+            backend: None,
+            #[cfg(feature = "rayon")]
+            parallel: false,
+        }
+    }
+
+    /// Sets the field, which changes the parity bytes. The default is the smallest that holds
+    /// `k + r` shards.
+    ///
+    /// With the field and the transform fixed, a larger `r` only adds parity shards: the earlier
+    /// ones stay valid.
+    pub fn field(self, field: Field) -> Builder {
+        Builder { field: Some(field), ..self }
+    }
+
+    /// Sets the transform, which changes the parity bytes. The default is the embedding when
+    /// `k >= r`, and parity otherwise.
+    pub fn transform(self, transform: Transform) -> Builder {
+        Builder { transform: Some(transform), ..self }
+    }
+
+    /// Sets the backend, which changes only the speed. The default is the fastest on this CPU.
+    pub fn backend(self, backend: Backend) -> Builder {
+        Builder { backend: Some(backend), ..self }
+    }
+
+    /// Lets the codec and its plans split large jobs over the rayon pool that the caller is in, or
+    /// else the global one. Small jobs stay on the calling thread. Needs the feature `rayon`.
+    ///
+    /// ```
+    /// let codec = pyrit_core::Codec::builder(40, 20).parallel(true).build()?;
+    /// let data = vec![vec![7; 1 << 16]; 40];
+    /// let mut parity = vec![vec![0; 1 << 16]; 20];
+    /// codec.encode(&data, &mut parity)?;
+    /// assert!(pyrit_core::Codec::new(40, 20)?.verify(&data, &parity)?);
+    /// # Ok::<(), pyrit_core::Error>(())
+    /// ```
+    #[cfg(feature = "rayon")]
+    pub fn parallel(self, parallel: bool) -> Builder {
+        Builder { parallel, ..self }
+    }
+
+    /// Makes the codec.
+    ///
+    /// # Errors
+    ///
+    /// If `k` is zero, the field does not hold `k + r` shards, or the CPU lacks the backend.
+    pub fn build(self) -> Result<Codec, Error> {
+        let Builder { data, parity, .. } = self;
+        if data == 0 {
+            return Err(Error::NoDataShards);
+        }
+        let holds_all = |field: &Field| data.saturating_add(parity) <= field.size();
+        let field = self.field.or(Field::ALL.into_iter().find(holds_all)).unwrap_or(Field::Gf256);
+        if !holds_all(&field) {
+            return Err(Error::TooManyShards { data, parity, field });
+        }
+        let transform = self.transform.unwrap_or(if data >= parity {
+            Transform::Embedding
+        } else {
+            Transform::Parity
+        });
+        let engine = Engine::new(field, transform, self.backend.unwrap_or_else(Backend::fastest))?;
+        #[cfg(feature = "rayon")]
+        let engine = Engine { parallel: self.parallel, ..engine };
+        Ok(Codec::with_engine(data, parity, engine))
+    }
+}

@@ -1,0 +1,193 @@
+//! The codec: its settings, encoding, and the making of plans.
+
+use crate::engine::Engine;
+use crate::math::cauchy::Cauchy;
+use crate::shards::{self, IndexSet, List};
+use crate::{Backend, Builder, Error, Field, Plan, Transform};
+use alloc::{boxed::Box, sync::Arc, vec::Vec};
+use core::fmt;
+use once_cell::race::OnceBox;
+use pyrit_kernels::Program;
+
+/// An erasure code with `k` data shards and `r` parity shards.
+///
+/// It is cheap to build and to clone, and threads can share one. After the first of them, calls to
+/// [`encode`](Codec::encode), [`verify`](Codec::verify) and [`update`](Codec::update) allocate
+/// nothing and take no lock, unless the codec is parallel.
+#[derive(Clone)]
+pub struct Codec {
+    data: usize,
+    parity: usize,
+    pub(crate) engine: Engine,
+    /// Made on first use, as a codec that only rebuilds never needs it.
+    encoder: Arc<OnceBox<Plan>>,
+}
+
+impl Codec {
+    /// A code with `k` data shards and `r` parity shards, on the fastest backend of this CPU.
+    ///
+    /// # Errors
+    ///
+    /// If `k` is zero or `k + r` is above 256.
+    pub fn new(k: usize, r: usize) -> Result<Codec, Error> {
+        Codec::builder(k, r).build()
+    }
+
+    /// Like [`Codec::new`], with a choice of field, transform, backend and threads.
+    pub fn builder(k: usize, r: usize) -> Builder {
+        Builder::new(k, r)
+    }
+
+    pub(crate) fn with_engine(data: usize, parity: usize, engine: Engine) -> Codec {
+        Codec { data, parity, engine, encoder: Arc::default() }
+    }
+
+    /// `k`.
+    pub fn data_shards(&self) -> usize {
+        self.data
+    }
+
+    /// `r`.
+    pub fn parity_shards(&self) -> usize {
+        self.parity
+    }
+
+    /// `k + r`.
+    pub fn total_shards(&self) -> usize {
+        self.data + self.parity
+    }
+
+    /// The field.
+    pub fn field(&self) -> Field {
+        self.engine.field
+    }
+
+    /// The transform.
+    pub fn transform(&self) -> Transform {
+        self.engine.transform
+    }
+
+    /// The backend.
+    pub fn backend(&self) -> Backend {
+        self.engine.backend
+    }
+
+    /// The bytes in a block: 256, 384 or 512, by the field.
+    ///
+    /// Shards can be cut at any multiple of this and the pieces coded apart. A cut anywhere else
+    /// gives other bytes.
+    pub fn block_len(&self) -> usize {
+        self.engine.block_len()
+    }
+
+    /// The element by which a data shard is multiplied in a parity shard. Both count from 0.
+    ///
+    /// Row 0 is all ones. No element of the matrix is zero, so zero means a place outside it.
+    pub fn coefficient(&self, parity_row: usize, data_column: usize) -> u8 {
+        if parity_row >= self.parity || data_column >= self.data {
+            return 0;
+        }
+        Cauchy::of(self.field()).coefficient(parity_row, data_column)
+    }
+
+    /// Computes the `r` parity shards of the `k` data shards, overwriting whatever they held.
+    ///
+    /// ```
+    /// let codec = pyrit_core::Codec::new(2, 1)?;
+    /// let mut parity = [[0; 3]];
+    /// codec.encode(&[[1, 2, 3], [4, 4, 4]], &mut parity)?;
+    /// assert_eq!(parity, [[5, 6, 7]]); // The first parity shard is the XOR of the data.
+    /// # Ok::<(), pyrit_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the number of shards is wrong or their lengths differ.
+    pub fn encode(
+        &self,
+        data: &[impl AsRef<[u8]>],
+        parity: &mut [impl AsMut<[u8]>],
+    ) -> Result<(), Error> {
+        let (mut inputs, mut outputs) = (List::new(), List::new());
+        shards::borrow(&mut inputs, "data", data, self.data)?;
+        shards::borrow_mut(&mut outputs, "parity", parity, self.parity)?;
+        self.encoder().overwrite(&inputs, &mut outputs)
+    }
+
+    /// Tells whether `parity` is what [`Codec::encode`] gives for `data`.
+    ///
+    /// ```
+    /// let codec = pyrit_core::Codec::new(2, 1)?;
+    /// assert!(codec.verify(&[[1, 2], [4, 4]], &[[5, 6]])?);
+    /// assert!(!codec.verify(&[[1, 2], [4, 4]], &[[5, 0]])?);
+    /// # Ok::<(), pyrit_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the number of shards is wrong or their lengths differ.
+    pub fn verify(
+        &self,
+        data: &[impl AsRef<[u8]>],
+        parity: &[impl AsRef<[u8]>],
+    ) -> Result<bool, Error> {
+        let (mut inputs, mut outputs) = (List::new(), List::new());
+        shards::borrow(&mut inputs, "data", data, self.data)?;
+        shards::borrow(&mut outputs, "parity", parity, self.parity)?;
+        self.encoder().compare(&inputs, &outputs)
+    }
+
+    /// Works out how to compute the shards `wanted`, data or parity, from `k` of those `present`.
+    ///
+    /// Both lists may be in any order. The plan reads the `k` lowest-numbered shards of `present`:
+    /// to choose them yourself, name just those. See [`Plan`] for an example.
+    ///
+    /// # Errors
+    ///
+    /// If an index is out of range or repeated within its list, or fewer than `k` are present.
+    pub fn plan(&self, present: &[usize], wanted: &[usize]) -> Result<Plan, Error> {
+        let total = self.total_shards();
+        let present = IndexSet::of(present.iter().copied(), total)?;
+        IndexSet::of(wanted.iter().copied(), total)?;
+        let mut sources = Vec::with_capacity(self.data);
+        sources.extend((0..total).filter(|&index| present.contains(index)).take(self.data));
+        if sources.len() < self.data {
+            return Err(Error::TooFewShards { present: sources.len(), needed: self.data });
+        }
+        Ok(self.checked_plan(sources, wanted.to_vec()))
+    }
+
+    /// Encoding is the plan that has the data and wants the parity.
+    pub(crate) fn encoder(&self) -> &Plan {
+        self.encoder.get_or_init(|| {
+            let (data, parity) = (0..self.data, self.data..self.total_shards());
+            Box::new(self.checked_plan(data.collect(), parity.collect()))
+        })
+    }
+
+    fn checked_plan(&self, sources: Vec<usize>, wanted: Vec<usize>) -> Plan {
+        let size = (sources.len(), wanted.len());
+        let program =
+            Program::new(self.engine.kernels, self.engine.code(), size, |matrix, tail| {
+                Cauchy::of(self.field()).decoding_matrix(&sources, &wanted, matrix);
+                // The planes of Gf256 are not alone in using its matrix: the last bytes of every shard do.
+                match self.field() {
+                    Field::Gf256 => tail.copy_from_slice(matrix),
+                    _ => Cauchy::of(Field::Gf256).decoding_matrix(&sources, &wanted, tail),
+                }
+            });
+        Plan { engine: self.engine, program, sources, wanted, length_multiple: None }
+    }
+}
+
+impl fmt::Debug for Codec {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Codec")
+            .field("data_shards", &self.data)
+            .field("parity_shards", &self.parity)
+            .field("field", &self.field())
+            .field("transform", &self.transform())
+            .field("backend", &self.backend())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,143 @@
+//! What can be wrong with a call.
+
+use crate::{Backend, Field};
+use core::fmt;
+
+/// Why a call did nothing. The caller's buffers are as they were.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each variant's text covers its fields")]
+pub enum Error {
+    /// `k` is zero.
+    NoDataShards,
+    /// `data + parity` shards are more than `field` has elements.
+    TooManyShards { data: usize, parity: usize, field: Field },
+    /// This CPU cannot run `backend`.
+    UnavailableBackend { backend: Backend },
+    /// The argument named `list` has `found` shards, not `expected`.
+    ShardCount { list: &'static str, expected: usize, found: usize },
+    /// The shard numbered `index` has `found` bytes, not `expected`.
+    ShardLength { index: usize, expected: usize, found: usize },
+    /// `index` is not below `count`, the number of shards that it could name.
+    IndexOutOfRange { index: usize, count: usize },
+    /// The shard numbered `index` was given twice.
+    RepeatedIndex { index: usize },
+    /// Only `present` shards survive, and rebuilding takes `needed`.
+    TooFewShards { present: usize, needed: usize },
+    /// The shard numbered `index` is needed and was not given.
+    MissingShard { index: usize },
+    /// The shard numbered `index` is not one of the inputs.
+    NotASource { index: usize },
+    /// The bytes `start..end` are not a range within a shard of `shard_len` bytes.
+    ByteRange { start: usize, end: usize, shard_len: usize },
+    /// `len` bytes do not split into `shards` shards of `shard_len` bytes.
+    JoinLength { len: usize, shards: usize, shard_len: usize },
+    /// The shards disagree, and no `limit` or fewer wrong ones explain it.
+    Uncorrectable { limit: usize },
+    /// `value` is too large to be an element of `field`.
+    NotAnElement { value: u8, field: Field },
+    /// Zero has no inverse.
+    DivisionByZero,
+    /// `rows` or `columns` is outside 1 to 256, or their product is not `elements`.
+    MatrixSize { rows: usize, columns: usize, elements: usize },
+    /// A matrix of `rows` by `columns` is not square, and so has no inverse.
+    NotSquare { rows: usize, columns: usize },
+    /// The matrix has no inverse: `column` is a combination of those before it.
+    SingularMatrix { column: usize },
+    /// A matrix with `columns` columns cannot be multiplied by one with `rows` rows.
+    MatrixProduct { columns: usize, rows: usize },
+    /// A matrix over `left` cannot be multiplied by one over `right`.
+    FieldMismatch { left: Field, right: Field },
+    /// A [`Matrix`](crate::Matrix) takes shard lengths that are a `multiple` of the field's bits,
+    /// which `len` is not.
+    LengthNotMultiple { len: usize, multiple: usize },
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        use Error::*;
+        match self {
+            NoDataShards => write!(f, "a code needs at least 1 data shard, got 0"),
+            TooManyShards { data, parity, field } => {
+                write!(f, "{data}+{parity} shards are too many: {field:?} holds {}", field.size())
+            }
+            UnavailableBackend { backend } => {
+                write!(f, "this CPU cannot run the {backend:?} backend")
+            }
+            ShardCount { list, expected, found } => {
+                write!(f, "`{list}` has {found} shards, expected {expected}")
+            }
+            ShardLength { index, expected, found } => {
+                write!(f, "shard {index} has {found} bytes, expected {expected}")
+            }
+            IndexOutOfRange { index, count } => {
+                write!(f, "shard index {index} is out of range, expected less than {count}")
+            }
+            RepeatedIndex { index } => write!(f, "shard {index} is given twice"),
+            TooFewShards { present, needed } => {
+                write!(f, "only {present} shards are present, {needed} are needed")
+            }
+            MissingShard { index } => write!(f, "shard {index} is missing"),
+            NotASource { index } => write!(f, "shard {index} is not one of the inputs"),
+            ByteRange { start, end, shard_len } => {
+                write!(
+                    f,
+                    "bytes {start}..{end} are not a range within a shard of {shard_len} bytes"
+                )
+            }
+            JoinLength { len, shards, shard_len } => {
+                write!(f, "{len} bytes do not split into {shards} shards of {shard_len} bytes")
+            }
+            Uncorrectable { limit } => {
+                write!(f, "the shards disagree, and more than {limit} of them are wrong")
+            }
+            NotAnElement { value, field } => {
+                write!(
+                    f,
+                    "{value} is not an element of {field:?}, expected less than {}",
+                    field.size()
+                )
+            }
+            DivisionByZero => write!(f, "0 has no inverse"),
+            MatrixSize { rows, columns, elements } => write!(
+                f,
+                "cannot make a {rows}x{columns} matrix of {elements} elements: it takes 1 to 256 rows \
+                 and columns, and an element for each place"
+            ),
+            NotSquare { rows, columns } => {
+                write!(f, "a {rows}x{columns} matrix is not square, so it has no inverse")
+            }
+            SingularMatrix { column } => {
+                write!(f, "the matrix is singular: column {column} depends on those before it")
+            }
+            MatrixProduct { columns, rows } => {
+                write!(f, "cannot multiply a matrix with {columns} columns by one with {rows} rows")
+            }
+            FieldMismatch { left, right } => {
+                write!(f, "cannot multiply a matrix over {left:?} by one over {right:?}")
+            }
+            LengthNotMultiple { len, multiple } => {
+                write!(
+                    f,
+                    "shards have {len} bytes, but a custom matrix over this field needs a multiple of {multiple}"
+                )
+            }
+        }
+    }
+}
+
+impl core::error::Error for Error {}
+
+/// Lost or wrong shards become `InvalidData`, and the other errors `InvalidInput`.
+#[cfg(feature = "std")]
+impl From<Error> for std::io::Error {
+    fn from(error: Error) -> Self {
+        let kind = match error {
+            Error::TooFewShards { .. }
+            | Error::MissingShard { .. }
+            | Error::Uncorrectable { .. } => std::io::ErrorKind::InvalidData,
+            _ => std::io::ErrorKind::InvalidInput,
+        };
+        std::io::Error::new(kind, error)
+    }
+}

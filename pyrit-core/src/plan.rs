@@ -1,0 +1,134 @@
+//! A matrix made ready for the kernels, with the numbers of the shards on its two sides.
+
+use crate::engine::Engine;
+use crate::shards::{self, List};
+use crate::{Backend, Error};
+use alloc::vec::Vec;
+use core::fmt;
+use core::ops::Deref;
+use pyrit_kernels::{Outputs, Program};
+
+/// Computes some shards from others, in one pass, as often as you like.
+///
+/// [`Codec::plan`](crate::Codec::plan) makes one for a loss pattern, and
+/// [`Matrix::plan`](crate::Matrix::plan) for a matrix of your own.
+///
+/// ```
+/// let codec = pyrit_core::Codec::new(3, 2)?;
+/// let mut shards = vec![vec![1; 500], vec![2; 500], vec![3; 500], vec![0; 500], vec![0; 500]];
+/// let (data, parity) = shards.split_at_mut(3);
+/// codec.encode(data, parity)?;
+///
+/// let plan = codec.plan(&[4, 3, 2, 0], &[1])?;
+/// assert_eq!(plan.sources(), [0, 2, 3]);
+/// let inputs: Vec<_> = plan.sources().iter().map(|&index| &shards[index]).collect();
+/// let mut outputs = [[0; 500]];
+/// plan.apply(&inputs, &mut outputs)?;
+/// assert_eq!(outputs[0], [2; 500]);
+/// # Ok::<(), pyrit_core::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Plan {
+    pub(crate) engine: Engine,
+    pub(crate) program: Program,
+    /// In ascending order.
+    pub(crate) sources: Vec<usize>,
+    pub(crate) wanted: Vec<usize>,
+    /// Set for a custom matrix, which has no twin in `Gf256` for the bytes after the planes.
+    pub(crate) length_multiple: Option<usize>,
+}
+
+impl Plan {
+    /// The shards to fetch, in the order that [`Plan::apply`] takes them.
+    pub fn sources(&self) -> &[usize] {
+        &self.sources
+    }
+
+    /// Overwrites `outputs`, in the order in which they were wanted, from `inputs`, in the order of
+    /// [`Plan::sources`]. It allocates nothing and takes no lock, unless the plan is parallel.
+    ///
+    /// # Errors
+    ///
+    /// If the number of shards is wrong, their lengths differ, or a custom matrix cannot take that
+    /// length.
+    pub fn apply(
+        &self,
+        inputs: &[impl AsRef<[u8]>],
+        outputs: &mut [impl AsMut<[u8]>],
+    ) -> Result<(), Error> {
+        let (mut sources, mut wanted) = (List::new(), List::new());
+        shards::borrow(&mut sources, "inputs", inputs, self.sources.len())?;
+        shards::borrow_mut(&mut wanted, "outputs", outputs, self.wanted.len())?;
+        self.overwrite(&sources, &mut wanted)
+    }
+
+    /// The same plan on another backend.
+    ///
+    /// # Errors
+    ///
+    /// If the CPU lacks it.
+    pub fn with_backend(self, backend: Backend) -> Result<Plan, Error> {
+        let engine = Engine { backend, kernels: backend.kernels()?, ..self.engine };
+        Ok(Plan { program: self.program.on(engine.kernels, engine.code()), engine, ..self })
+    }
+
+    /// The same plan with threads switched on or off, as by
+    /// [`Builder::parallel`](crate::Builder::parallel). Needs the feature `rayon`.
+    #[cfg(feature = "rayon")]
+    #[must_use]
+    pub fn with_parallel(self, parallel: bool) -> Plan {
+        Plan { engine: Engine { parallel, ..self.engine }, ..self }
+    }
+
+    /// The lists have the right number of shards.
+    pub(crate) fn overwrite(
+        &self,
+        inputs: &[&[u8]],
+        outputs: &mut [&mut [u8]],
+    ) -> Result<(), Error> {
+        self.check_lengths(inputs, outputs)?;
+        self.run(inputs, Outputs::Overwrite(outputs));
+        Ok(())
+    }
+
+    /// The lists have the right number of shards.
+    pub(crate) fn compare(&self, inputs: &[&[u8]], outputs: &[&[u8]]) -> Result<bool, Error> {
+        self.check_lengths(inputs, outputs)?;
+        Ok(self.run(inputs, Outputs::Compare(outputs)))
+    }
+
+    /// For shards that are fully checked. Returns false if compared outputs differ.
+    pub(crate) fn run(&self, inputs: &[&[u8]], outputs: Outputs) -> bool {
+        self.engine.run(&self.program, None, inputs, outputs)
+    }
+
+    fn check_lengths(
+        &self,
+        inputs: &[&[u8]],
+        outputs: &[impl Deref<Target = [u8]>],
+    ) -> Result<(), Error> {
+        let len = inputs[0].len();
+        shards::check_lengths(inputs, len, |at| self.sources[at])?;
+        shards::check_lengths(outputs, len, |at| self.wanted[at])?;
+        self.check_multiple(len)
+    }
+
+    pub(crate) fn check_multiple(&self, len: usize) -> Result<(), Error> {
+        match self.length_multiple {
+            Some(multiple) if !len.is_multiple_of(multiple) => {
+                Err(Error::LengthNotMultiple { len, multiple })
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+impl fmt::Debug for Plan {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Plan")
+            .field("sources", &self.sources)
+            .field("wanted", &self.wanted)
+            .field("backend", &self.engine.backend)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,135 @@
+//! Rebuilding a byte range from the blocks around it.
+
+use crate::shards::{self, List};
+use crate::{Error, Plan};
+use alloc::vec;
+use core::ops::Range;
+use pyrit_kernels::Outputs;
+
+impl Plan {
+    /// The bytes to fetch from each source in order to rebuild the bytes `wanted` of shards that are
+    /// `shard_len` long.
+    ///
+    /// Shards can be cut only at multiples of [`Codec::block_len`](crate::Codec::block_len), so this
+    /// is `wanted`, widened to those or to the end of the shard. The block of
+    /// [`Field::Gf64`](crate::Field::Gf64) is 384 bytes, not a power of two.
+    ///
+    /// ```
+    /// let codec = pyrit_core::Codec::new(2, 2)?;
+    /// let data = [[b'a'; 1000], [b'b'; 1000]];
+    /// let mut parity = [[0; 1000]; 2];
+    /// codec.encode(&data, &mut parity)?;
+    ///
+    /// let plan = codec.plan(&[2, 3], &[1])?;
+    /// let fetch = plan.source_range(300..305, 1000)?;
+    /// assert_eq!(fetch, 256..512);
+    /// let inputs = [&parity[0][fetch.clone()], &parity[1][fetch]];
+    /// let mut outputs = [[0; 5]];
+    /// plan.apply_range(300..305, 1000, &inputs, &mut outputs)?;
+    /// assert_eq!(&outputs[0], b"bbbbb");
+    /// # Ok::<(), pyrit_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If `wanted` is reversed or ends after `shard_len`, or a custom matrix cannot take `shard_len`.
+    pub fn source_range(
+        &self,
+        wanted: Range<usize>,
+        shard_len: usize,
+    ) -> Result<Range<usize>, Error> {
+        check_range(&wanted, shard_len)?;
+        self.check_multiple(shard_len)?;
+        Ok(blocks_around(wanted, self.engine.block_len(), shard_len))
+    }
+
+    /// Like [`Plan::apply`], where each output is just the bytes `wanted` and each input just the
+    /// [`Plan::source_range`] for them.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Plan::source_range`], or if a buffer is missing or not as long as its range.
+    pub fn apply_range(
+        &self,
+        wanted: Range<usize>,
+        shard_len: usize,
+        inputs: &[impl AsRef<[u8]>],
+        outputs: &mut [impl AsMut<[u8]>],
+    ) -> Result<(), Error> {
+        let (mut sources, mut targets) = (List::new(), List::new());
+        shards::borrow(&mut sources, "inputs", inputs, self.sources.len())?;
+        shards::borrow_mut(&mut targets, "outputs", outputs, self.wanted.len())?;
+        self.overwrite_range(wanted, shard_len, &sources, &mut targets)
+    }
+
+    fn overwrite_range(
+        &self,
+        wanted: Range<usize>,
+        shard_len: usize,
+        inputs: &[&[u8]],
+        outputs: &mut [&mut [u8]],
+    ) -> Result<(), Error> {
+        let fetched = self.source_range(wanted.clone(), shard_len)?;
+        shards::check_lengths(inputs, fetched.len(), |at| self.sources[at])?;
+        shards::check_lengths(outputs, wanted.len(), |at| self.wanted[at])?;
+
+        // Blocks that are wanted whole go straight to the outputs, the one at each end by a copy.
+        let block_len = self.engine.block_len();
+        let inner_start = round_up(wanted.start, block_len, fetched.end);
+        let inner_end = if wanted.end == fetched.end {
+            wanted.end
+        } else {
+            wanted.end - wanted.end % block_len
+        };
+        let inner_end = inner_end.max(inner_start);
+        for piece in [fetched.start..inner_start, inner_start..inner_end, inner_end..fetched.end] {
+            if piece.is_empty() {
+                continue;
+            }
+            let kept = piece.start.max(wanted.start)..piece.end.min(wanted.end);
+            let (mut sources, mut targets) = (List::new(), List::new());
+            sources.extend(inputs.iter().map(|shard| &shard[within(&piece, &fetched)]));
+            let outputs = outputs.iter_mut().map(|shard| &mut shard[within(&kept, &wanted)]);
+            if kept == piece {
+                targets.extend(outputs);
+                self.run(&sources, Outputs::Overwrite(&mut targets));
+            } else {
+                let mut blocks = vec![0; piece.len() * self.wanted.len()];
+                let mut copies: List<_> = blocks.chunks_mut(piece.len()).collect();
+                self.run(&sources, Outputs::Overwrite(&mut copies));
+                outputs.zip(copies).for_each(|(output, copy)| {
+                    output.copy_from_slice(&copy[within(&kept, &piece)])
+                });
+            }
+        }
+        Ok(())
+    }
+}
+
+pub(crate) fn check_range(range: &Range<usize>, shard_len: usize) -> Result<(), Error> {
+    if range.start > range.end || range.end > shard_len {
+        return Err(Error::ByteRange { start: range.start, end: range.end, shard_len });
+    }
+    Ok(())
+}
+
+/// The blocks that `range` touches, the short one at the end of the shard included.
+pub(crate) fn blocks_around(
+    range: Range<usize>,
+    block_len: usize,
+    shard_len: usize,
+) -> Range<usize> {
+    if range.is_empty() {
+        return range;
+    }
+    range.start - range.start % block_len..round_up(range.end, block_len, shard_len)
+}
+
+fn round_up(offset: usize, block_len: usize, limit: usize) -> usize {
+    offset.checked_next_multiple_of(block_len).map_or(limit, |rounded| rounded.min(limit))
+}
+
+/// `inner`, counted from the start of `outer`.
+fn within(inner: &Range<usize>, outer: &Range<usize>) -> Range<usize> {
+    inner.start - outer.start..inner.end - outer.start
+}

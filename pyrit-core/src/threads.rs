@@ -1,0 +1,73 @@
+//! Gives each thread of the caller's rayon pool its own byte range of all shards.
+
+use alloc::vec::Vec;
+use pyrit_kernels::{Outputs, Program};
+
+/// The least work worth handing over, in byte-times-constant steps: some tens of microseconds.
+const LEAST_WORK: usize = 4 << 20;
+
+/// More pieces than threads let a thread that gets less of a core take fewer.
+const PIECES_A_THREAD: usize = 4;
+
+pub(crate) struct Split<'a> {
+    pub program: &'a Program,
+    pub column: Option<usize>,
+    pub block_len: usize,
+    pub whole_len: usize,
+}
+
+impl Split<'_> {
+    pub fn run(&self, inputs: &[&[u8]], outputs: Outputs) -> bool {
+        // Reading an input costs about as much as two products of it.
+        let work = self.whole_len.saturating_mul(inputs.len() * (self.program.outputs() + 2));
+        let worthwhile = (work / LEAST_WORK).min(self.whole_len / self.block_len);
+        // A small job does not even ask for the pool, which would start it.
+        let pieces = match (worthwhile > 1).then(rayon::current_num_threads) {
+            None | Some(1) => 1,
+            Some(threads) if worthwhile < threads => worthwhile,
+            Some(threads) => threads * (worthwhile / threads).min(PIECES_A_THREAD),
+        };
+        self.run_pieces(pieces, inputs, outputs)
+    }
+
+    fn run_pieces(&self, pieces: usize, inputs: &[&[u8]], outputs: Outputs) -> bool {
+        if pieces == 1 {
+            return self.program.run(self.column, inputs, outputs, self.whole_len);
+        }
+        let first_pieces = pieces / 2;
+        let at = inputs[0].len() / self.block_len * first_pieces / pieces * self.block_len;
+        let (first_inputs, second_inputs) = cut(inputs, at);
+        let join = |first: Outputs, second: Outputs| {
+            let matched = rayon::join(
+                || self.run_pieces(first_pieces, &first_inputs, first),
+                || self.run_pieces(pieces - first_pieces, &second_inputs, second),
+            );
+            matched == (true, true)
+        };
+        match outputs {
+            Outputs::Overwrite(shards) => {
+                let (first, second) = &mut cut_mut(shards, at);
+                join(Outputs::Overwrite(first), Outputs::Overwrite(second))
+            }
+            Outputs::Add(shards) => {
+                let (first, second) = &mut cut_mut(shards, at);
+                join(Outputs::Add(first), Outputs::Add(second))
+            }
+            Outputs::Compare(shards) => {
+                let (first, second) = &cut(shards, at);
+                join(Outputs::Compare(first), Outputs::Compare(second))
+            }
+        }
+    }
+}
+
+// The lists are on the heap because a pool's thread nests as many of these frames as it steals.
+type Halves<T> = (Vec<T>, Vec<T>);
+
+fn cut<'a>(shards: &[&'a [u8]], at: usize) -> Halves<&'a [u8]> {
+    shards.iter().map(|shard| shard.split_at(at)).unzip()
+}
+
+fn cut_mut<'a>(shards: &'a mut [&mut [u8]], at: usize) -> Halves<&'a mut [u8]> {
+    shards.iter_mut().map(|shard| shard.split_at_mut(at)).unzip()
+}

@@ -1,0 +1,124 @@
+//! Keeps parity current when one data shard changes.
+
+use crate::range::{blocks_around, check_range};
+use crate::shards::{self, List};
+use crate::{Codec, Error};
+use pyrit_kernels::Outputs;
+
+/// A multiple of every block length, small enough to stay in L1 beside the parity.
+const TILE_LEN: usize = 3072;
+
+#[repr(align(64))]
+struct Tile([u8; TILE_LEN]);
+
+impl Codec {
+    /// Updates the `r` parity shards for the data shard `index` changing from `old` to `new`. The
+    /// other data shards are not needed.
+    ///
+    /// ```
+    /// let codec = pyrit_core::Codec::new(2, 2)?;
+    /// let mut parity = [[0; 4]; 2];
+    /// codec.encode(&[b"same", b"cold"], &mut parity)?;
+    /// codec.update(1, b"cold", b"warm", &mut parity)?;
+    /// assert!(codec.verify(&[b"same", b"warm"], &parity)?);
+    /// # Ok::<(), pyrit_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If `index` is not a data shard, the number of parity shards is wrong, or lengths differ.
+    pub fn update(
+        &self,
+        index: usize,
+        old: &[u8],
+        new: &[u8],
+        parity: &mut [impl AsMut<[u8]>],
+    ) -> Result<(), Error> {
+        let mut outputs = List::new();
+        shards::borrow_mut(&mut outputs, "parity", parity, self.parity_shards())?;
+        let shard_len = outputs.first().map_or(old.len(), |shard| shard.len());
+        shards::check_lengths(&[old], shard_len, |_| index)?;
+        self.add_change(index, 0, old, new, &mut outputs)
+    }
+
+    /// Like [`Codec::update`], for a change to just the bytes from `offset` on, which can be anywhere.
+    ///
+    /// Parity changes throughout the blocks that the range touches, and nowhere else. So `parity`
+    /// holds the whole shards, or the same piece of each, cut at multiples of [`Codec::block_len`],
+    /// with `offset` counted from the start of that piece.
+    ///
+    /// ```
+    /// let codec = pyrit_core::Codec::new(2, 2)?;
+    /// let mut data = [[1; 1000], [2; 1000]];
+    /// let mut parity = [[0; 1000]; 2];
+    /// codec.encode(&data, &mut parity)?;
+    ///
+    /// codec.update_range(0, 250, &data[0][250..260], b"ten bytes!", &mut parity)?;
+    /// data[0][250..260].copy_from_slice(b"ten bytes!");
+    /// assert!(codec.verify(&data, &parity)?);
+    /// # Ok::<(), pyrit_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`Codec::update`], or if the range goes past the end of the parity shards.
+    pub fn update_range(
+        &self,
+        index: usize,
+        offset: usize,
+        old: &[u8],
+        new: &[u8],
+        parity: &mut [impl AsMut<[u8]>],
+    ) -> Result<(), Error> {
+        let mut outputs = List::new();
+        shards::borrow_mut(&mut outputs, "parity", parity, self.parity_shards())?;
+        self.add_change(index, offset, old, new, &mut outputs)
+    }
+
+    /// The code is linear, so the parity changes by the parity of `old ^ new`.
+    fn add_change(
+        &self,
+        index: usize,
+        offset: usize,
+        old: &[u8],
+        new: &[u8],
+        parity: &mut [&mut [u8]],
+    ) -> Result<(), Error> {
+        if index >= self.data_shards() {
+            return Err(Error::IndexOutOfRange { index, count: self.data_shards() });
+        }
+        shards::check_lengths(&[new], old.len(), |_| index)?;
+        let Some(shard_len) = parity.first().map(|shard| shard.len()) else {
+            return Ok(());
+        };
+        shards::check_lengths(parity, shard_len, |row| self.data_shards() + row)?;
+        let changed = offset..offset.saturating_add(old.len());
+        check_range(&changed, shard_len)?;
+
+        let blocks = blocks_around(changed.clone(), self.block_len(), shard_len);
+        let mut tile = Tile([0; TILE_LEN]);
+        for start in blocks.clone().step_by(TILE_LEN) {
+            let end = blocks.end.min(start + TILE_LEN);
+            let (from, to) = (changed.start.max(start), changed.end.min(end));
+            let difference = &mut tile.0[..end - start];
+            let own = from - offset..to - offset;
+            // Only the first tile has zeros in front, and it is still fresh.
+            self.engine.kernels.xor(
+                &old[own.clone()],
+                &new[own],
+                &mut difference[from - start..to - start],
+            );
+            difference[to - start..].fill(0);
+
+            let mut outputs = List::new();
+            outputs.extend(parity.iter_mut().map(|shard| &mut shard[start..end]));
+            self.encoder().program.run(
+                Some(index),
+                &[difference],
+                Outputs::Add(&mut outputs),
+                blocks.len(),
+            );
+        }
+        Ok(())
+    }
+}

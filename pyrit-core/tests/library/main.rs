@@ -1,0 +1,18 @@
+//! The library through its public API, judged by a slow reference.
+
+mod any_matrix;
+mod backends;
+mod corruption;
+mod errors;
+mod golden;
+#[cfg(unix)]
+mod guard_pages;
+mod kernels;
+mod large;
+mod operations;
+mod rebuilding;
+mod reference;
+mod shifty;
+mod support;
+#[cfg(feature = "rayon")]
+mod threads;

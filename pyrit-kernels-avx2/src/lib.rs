@@ -1,0 +1,62 @@
+//! Pyrit's AVX2 kernels. Empty on other architectures than x86-64.
+//!
+//! This crate is an inner part of `pyrit-core` and has no stable API.
+
+#![no_std]
+#![cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+#![allow(unsafe_code, unsafe_op_in_unsafe_fn, reason = "each method is an intrinsic or two")]
+
+use core::arch::x86_64::*;
+use pyrit_kernels::{Kernels, Pair, Vector};
+
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+struct Avx2(__m256i);
+
+// SAFETY: the register is plain bytes, and the callers' guarantees are all that the intrinsics need.
+unsafe impl Vector for Avx2 {
+    const HAS_SHUFFLE: bool = true;
+
+    pyrit_kernels::bitwise_methods!(
+        "avx2",
+        ymm_reg,
+        _mm256_xor_si256,
+        _mm256_and_si256,
+        _mm256_or_si256
+    );
+    pyrit_kernels::x86_cache_methods!("avx2", _mm256_stream_si256);
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    unsafe fn is_zero(a: &Self) -> bool {
+        _mm256_testz_si256(a.0, a.0) != 0
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    unsafe fn look_up(bytes: &Self, [low, high]: &[[u8; 16]; 2]) -> Self {
+        let select = |table: &[u8; 16], indices| {
+            let table = _mm256_broadcastsi128_si256(_mm_loadu_si128(table.as_ptr().cast()));
+            Self(_mm256_shuffle_epi8(table, _mm256_and_si256(indices, _mm256_set1_epi8(15))))
+        };
+        Self::xor(&select(low, bytes.0), &select(high, _mm256_srli_epi16(bytes.0, 4)))
+    }
+}
+
+pyrit_codegen::kernels! {
+    vector: Avx2,
+    features: "avx2",
+    three_way_xor: false,
+    Gf16 { per_constant: [1, 2], whole_matrix: [2, 2], staged: Pair<Avx2>, staged_from: [4, 5] },
+    Gf64 { per_constant: [1, 1], whole_matrix: [2, 1, 1], staged: Pair<Avx2>, staged_from: [4, 3] },
+    Gf256 { per_constant: [1, 1], whole_matrix: [], staged: Avx2, staged_from: [3, 1] },
+}
+
+/// The AVX2 kernels.
+///
+/// # Safety
+///
+/// The CPU has AVX2, and the operating system saves its registers.
+pub unsafe fn kernels() -> Kernels {
+    Kernels::new(&KERNELS)
+}

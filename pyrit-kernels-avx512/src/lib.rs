@@ -1,0 +1,72 @@
+//! Pyrit's AVX-512 kernels. Empty on other architectures than x86-64.
+//!
+//! This crate is an inner part of `pyrit-core` and has no stable API.
+
+#![no_std]
+#![cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+#![allow(unsafe_code, unsafe_op_in_unsafe_fn, reason = "each method is an intrinsic or two")]
+
+use core::arch::{asm, x86_64::*};
+use pyrit_kernels::{Kernels, Vector};
+
+/// The truth table of `a ^ b ^ c`.
+const THREE_WAY_XOR: i32 = 0x96;
+
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+struct Avx512(__m512i);
+
+// SAFETY: the register is plain bytes, and the callers' guarantees are all that the intrinsics need.
+unsafe impl Vector for Avx512 {
+    const HAS_SHUFFLE: bool = true;
+
+    pyrit_kernels::bitwise_methods!(
+        "avx512f",
+        zmm_reg,
+        _mm512_xor_si512,
+        _mm512_and_si512,
+        _mm512_or_si512
+    );
+    pyrit_kernels::x86_cache_methods!("avx512f", _mm512_stream_si512);
+
+    #[inline]
+    #[target_feature(enable = "avx512f")]
+    unsafe fn add_two(sum: &mut Self, a: &Self, b: &Self) {
+        sum.0 = _mm512_ternarylogic_epi64(sum.0, a.0, b.0, THREE_WAY_XOR);
+        asm!("/* {0} */", inout(zmm_reg) sum.0, options(nomem, nostack, preserves_flags));
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx512f")]
+    unsafe fn is_zero(a: &Self) -> bool {
+        _mm512_test_epi64_mask(a.0, a.0) == 0
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx512f,avx512bw")]
+    unsafe fn look_up(bytes: &Self, [low, high]: &[[u8; 16]; 2]) -> Self {
+        let select = |table: &[u8; 16], indices| {
+            let table = _mm512_broadcast_i32x4(_mm_loadu_si128(table.as_ptr().cast()));
+            Self(_mm512_shuffle_epi8(table, _mm512_and_si512(indices, _mm512_set1_epi8(15))))
+        };
+        Self::xor(&select(low, bytes.0), &select(high, _mm512_srli_epi16(bytes.0, 4)))
+    }
+}
+
+pyrit_codegen::kernels! {
+    vector: Avx512,
+    features: "avx512f,avx512bw",
+    three_way_xor: true,
+    Gf16 { per_constant: [2, 2], whole_matrix: [4], staged: Avx512, staged_from: [4, 7] },
+    Gf64 { per_constant: [1, 2], whole_matrix: [4], staged: Avx512, staged_from: [4, 5] },
+    Gf256 { per_constant: [1, 1], whole_matrix: [], staged: Avx512, staged_from: [3, 2] },
+}
+
+/// The AVX-512 kernels.
+///
+/// # Safety
+///
+/// The CPU has AVX-512 F and BW, and the operating system saves their registers.
+pub unsafe fn kernels() -> Kernels {
+    Kernels::new(&KERNELS)
+}

@@ -1,0 +1,71 @@
+//! Pyrit's NEON kernels. Empty on other architectures than little-endian AArch64.
+//!
+//! This crate is an inner part of `pyrit-core` and has no stable API.
+
+#![no_std]
+#![cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+#![allow(unsafe_code, unsafe_op_in_unsafe_fn, reason = "each method is an intrinsic or two")]
+
+use core::arch::{aarch64::*, asm};
+use pyrit_kernels::{Kernels, Pair, Vector};
+
+/// With `SHA3`, it uses the three-way XOR of that extension.
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+struct Neon<const SHA3: bool>(uint8x16_t);
+
+// SAFETY: the register is plain bytes, and the callers' guarantees are all that the intrinsics need.
+unsafe impl<const SHA3: bool> Vector for Neon<SHA3> {
+    const HAS_SHUFFLE: bool = true;
+
+    pyrit_kernels::bitwise_methods!("neon", vreg, veorq_u8, vandq_u8, vorrq_u8);
+
+    #[inline]
+    unsafe fn add_two(sum: &mut Self, a: &Self, b: &Self) {
+        let three_way =
+            if SHA3 { veor3q_u8(sum.0, a.0, b.0) } else { veorq_u8(sum.0, veorq_u8(a.0, b.0)) };
+        sum.0 = three_way;
+        asm!("/* {0} */", inout(vreg) sum.0, options(nomem, nostack, preserves_flags));
+    }
+
+    #[inline]
+    unsafe fn is_zero(a: &Self) -> bool {
+        vmaxvq_u32(vreinterpretq_u32_u8(a.0)) == 0
+    }
+
+    #[inline]
+    unsafe fn prefetch(line: *const u8) {
+        asm!("prfm pldl2keep, [{0}]", in(reg) line, options(readonly, nostack, preserves_flags));
+    }
+
+    #[inline]
+    unsafe fn look_up(bytes: &Self, [low, high]: &[[u8; 16]; 2]) -> Self {
+        let low = vqtbl1q_u8(vld1q_u8(low.as_ptr()), vandq_u8(bytes.0, vdupq_n_u8(15)));
+        Self(veorq_u8(low, vqtbl1q_u8(vld1q_u8(high.as_ptr()), vshrq_n_u8(bytes.0, 4))))
+    }
+}
+
+/// The same shapes serve both, as they have the same 32 registers.
+macro_rules! backend {
+    ($name:ident, $features:literal, $sha3:literal) => {
+        #[doc = concat!("The kernels that use `", $features, "`.")]
+        ///
+        /// # Safety
+        ///
+        /// The CPU has those features.
+        pub unsafe fn $name() -> Kernels {
+            pyrit_codegen::kernels! {
+                vector: Neon<$sha3>,
+                features: $features,
+                three_way_xor: $sha3,
+                Gf16 { per_constant: [2, 2], whole_matrix: [4], staged: Pair<Pair<V>>, staged_from: [4, 5] },
+                Gf64 { per_constant: [1, 2], whole_matrix: [2, 2], staged: Pair<V>, staged_from: [4, 4] },
+                Gf256 { per_constant: [1, 1], whole_matrix: [], staged: Pair<V>, staged_from: [3, 2] },
+            }
+            Kernels::new(&KERNELS)
+        }
+    };
+}
+
+backend!(kernels, "neon", false);
+backend!(sha3_kernels, "neon,sha3", true);

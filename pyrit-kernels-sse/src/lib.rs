@@ -1,0 +1,41 @@
+//! Pyrit's SSE2 kernels. Empty on other architectures than x86-64.
+//!
+//! This crate is an inner part of `pyrit-core` and has no stable API.
+
+#![no_std]
+// Targets for operating-system kernels turn SSE off, as they must leave its registers alone.
+#![cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+#![allow(unsafe_code, unsafe_op_in_unsafe_fn, reason = "each method is an intrinsic or two")]
+
+use core::arch::x86_64::*;
+use pyrit_kernels::{Kernels, Pair, Vector};
+
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+struct Sse(__m128i);
+
+// SAFETY: the register is plain bytes, and the callers' guarantees are all that the intrinsics need.
+unsafe impl Vector for Sse {
+    pyrit_kernels::bitwise_methods!("sse2", xmm_reg, _mm_xor_si128, _mm_and_si128, _mm_or_si128);
+    pyrit_kernels::x86_cache_methods!("sse2", _mm_stream_si128);
+
+    #[inline]
+    unsafe fn is_zero(a: &Self) -> bool {
+        _mm_movemask_epi8(_mm_cmpeq_epi8(a.0, _mm_setzero_si128())) == 0xffff
+    }
+}
+
+pyrit_codegen::kernels! {
+    vector: Sse,
+    features: "sse2",
+    three_way_xor: false,
+    Gf16 { per_constant: [1, 2], whole_matrix: [2, 2], staged: Pair<Sse>, staged_from: [4, 5] },
+    Gf64 { per_constant: [1, 1], whole_matrix: [2, 1, 1], staged: Pair<Sse>, staged_from: [4, 3] },
+    Gf256 { per_constant: [1, 1], whole_matrix: [], staged: Sse, staged_from: [3, 1] },
+}
+
+/// The SSE2 kernels, which every CPU of this target can run.
+pub fn kernels() -> Kernels {
+    // SAFETY: the macro made the table, and this crate is compiled only where SSE2 is a given.
+    unsafe { Kernels::new(&KERNELS) }
+}

@@ -1,0 +1,104 @@
+//! The two kernels that know nothing of planes.
+
+use crate::job::Mode;
+use crate::rings::BYTE_PRODUCTS;
+use crate::vector::look_up_byte;
+use crate::{Job, PLANE_LEN, Pass, Vector, Window};
+use core::marker::PhantomData;
+use core::ops::Range;
+
+/// Sums `N` vectors of every input, and gives the sum to every output.
+struct Xor<V, const N: usize>(PhantomData<V>);
+
+impl<V: Vector, const N: usize> Pass for Xor<V, N> {
+    const PLANES: usize = (N * V::BYTES).div_ceil(PLANE_LEN);
+    const WIDTH: usize = PLANE_LEN;
+
+    #[inline(always)]
+    unsafe fn run(job: &Job, window: Window) {
+        // SAFETY: the caller vouches for the CPU and the window, and the indices are the job's.
+        unsafe {
+            job.prefetch::<V, Self>(0..job.inputs() + job.outputs(), window);
+            let mut sums = [V::zero(); N];
+            for input in 0..job.inputs() {
+                for (index, sum) in sums.iter_mut().enumerate() {
+                    V::add(sum, &V::load(window.plane(job.input(input), index)));
+                }
+            }
+            for output in 0..job.outputs() {
+                job.emit(output, window, sums);
+            }
+        }
+    }
+}
+
+/// For a matrix of ones: the plain XOR of the inputs, which is the same in every field.
+///
+/// # Safety
+///
+/// The CPU can run `V`. `bytes` lies within the shards and ends at [`PLANE_LEN`] or later.
+#[inline(always)]
+pub unsafe fn xor_bytes<V: Vector>(job: &Job, bytes: Range<usize>) {
+    const UNROLL: usize = 4;
+    let job = &{ *job };
+    let mut done = bytes.start;
+    // SAFETY: every window ends within `bytes`, and the last starts at most a vector before its end.
+    unsafe {
+        while done + UNROLL * V::BYTES <= bytes.end {
+            Xor::<V, UNROLL>::run(job, Window { offset: done, stride: V::BYTES, skip: 0 });
+            done += UNROLL * V::BYTES;
+        }
+        while done < bytes.end {
+            let end = bytes.end.min(done + V::BYTES);
+            let window =
+                Window { offset: end - V::BYTES, stride: V::BYTES, skip: done + V::BYTES - end };
+            Xor::<V, 1>::run(job, window);
+            done = end;
+        }
+    }
+}
+
+/// For the bytes after the last plane: each is an element of `Gf256`, multiplied in the field.
+///
+/// They are few and the outputs may be many, so a vector runs down a column of the matrix.
+///
+/// # Safety
+///
+/// The CPU can run `V`, and `bytes` lies within the shards.
+#[inline(always)]
+pub unsafe fn multiply_bytes<V: Vector>(job: &Job, bytes: Range<usize>) {
+    let job = &{ *job };
+    for first_row in (0..job.outputs()).step_by(V::BYTES) {
+        let rows = V::BYTES.min(job.outputs() - first_row);
+        for offset in bytes.clone() {
+            let mut products = [0; PLANE_LEN];
+            // SAFETY: the offset and the indices are in range, and the matrix is followed by room
+            // for one vector. Outputs are written only in the modes that allow it.
+            unsafe {
+                let mut sum = V::zero();
+                for input in 0..job.inputs() {
+                    let tables = &BYTE_PRODUCTS[usize::from(*job.input(input).add(offset))];
+                    let column = job.constants(first_row).add(input * job.outputs());
+                    if V::HAS_SHUFFLE {
+                        V::add(&mut sum, &V::look_up(&V::load(column), tables));
+                    } else {
+                        for (row, product) in products[..rows].iter_mut().enumerate() {
+                            *product ^= look_up_byte(*column.add(row), tables);
+                        }
+                    }
+                }
+                if V::HAS_SHUFFLE {
+                    V::store(products.as_mut_ptr(), &sum);
+                }
+                for (row, &product) in products[..rows].iter().enumerate() {
+                    let byte = job.output(first_row + row).add(offset);
+                    match job.mode {
+                        Mode::Overwrite | Mode::Stream => *byte = product,
+                        Mode::Add => *byte ^= product,
+                        Mode::Compare => job.differs.set(job.differs.get() || *byte != product),
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,40 @@
+//! What Pyrit's kernels share as ordinary Rust, and the portable backend.
+//!
+//! There is one operation: a matrix times input shards gives output shards. A [`Program`] is that
+//! matrix, prepared for the [`Kernels`] of one instruction set, and is safe to use. All the rest is
+//! public for the code that `pyrit-codegen` writes into the ISA crates.
+//!
+//! This crate is an inner part of `pyrit-core` and has no stable API.
+
+#![no_std]
+#![allow(unsafe_code, reason = "kernels work on raw pointers")]
+
+extern crate alloc;
+// Generated code names this crate, here as in the ISA crates.
+extern crate self as pyrit_kernels;
+
+mod bounce;
+mod bytewise;
+mod job;
+pub mod portable;
+mod program;
+pub mod rings;
+mod schedule;
+mod staged;
+pub mod sweep;
+mod table;
+mod vector;
+
+pub use bytewise::{multiply_bytes, xor_bytes};
+pub use job::{Job, Window};
+pub use program::{Outputs, Program};
+pub use staged::Staged;
+pub use sweep::Pass;
+pub use table::{CodeKernels, Kernel, KernelTable, Kernels, WholeMatrix};
+pub use vector::{Pair, Vector};
+
+/// The bytes in a plane of a whole block.
+pub const PLANE_LEN: usize = 64;
+
+/// The most inputs of a program, and the most outputs.
+pub const MAX_SHARDS: usize = 256;

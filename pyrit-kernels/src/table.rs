@@ -1,0 +1,79 @@
+//! The list of one instruction set's kernels, as `pyrit_codegen::kernels!` fills it in.
+
+use crate::schedule::StageLayout;
+use crate::{Job, Pass};
+use core::ops::Range;
+
+/// Does a job on a range of bytes of every shard.
+pub type Entry = unsafe fn(&Job, Range<usize>);
+
+/// An entry point that works on planes.
+#[derive(Clone, Copy)]
+pub struct Kernel {
+    pub(crate) run: Entry,
+    /// The length of its range is a multiple of this.
+    pub(crate) step: usize,
+}
+
+impl Kernel {
+    /// An entry point around [`crate::sweep::whole_blocks`].
+    pub const fn whole_blocks<P: Pass>(run: Entry) -> Kernel {
+        Kernel { run, step: P::STEP }
+    }
+
+    /// An entry point around [`crate::sweep::any_length`].
+    pub const fn any_length<P: Pass>(run: Entry) -> Kernel {
+        Kernel { run, step: P::PLANES }
+    }
+}
+
+/// An encoder with the matrix unrolled into it.
+pub struct WholeMatrix {
+    /// Takes any top-left corner of `rows` that is at least two rows high.
+    pub kernel: Kernel,
+    /// The matrix. Each row is shorter than the one before.
+    pub rows: &'static [&'static [u8]],
+}
+
+/// The kernels of one field and transform.
+pub struct CodeKernels {
+    /// `w`.
+    pub planes: usize,
+    /// The per-constant kernel, for what the other unrolled kernels leave over.
+    pub any_length: Kernel,
+    /// The per-constant kernel in its fastest shape.
+    pub per_constant: Kernel,
+    /// The encoder for the common shapes.
+    pub whole_matrix: Option<WholeMatrix>,
+    /// The staged kernel, which takes any length.
+    pub staged: Kernel,
+    /// Its scratch.
+    pub stage: StageLayout,
+    /// The fewest inputs for which it is chosen.
+    pub staged_from_inputs: usize,
+    /// The fewest outputs for which it is chosen.
+    pub staged_from_outputs: usize,
+}
+
+/// The kernels of one instruction set.
+pub struct KernelTable {
+    /// [`crate::xor_bytes`].
+    pub xor: Entry,
+    /// [`crate::multiply_bytes`].
+    pub tail: Entry,
+    /// For each field, smallest first: the embedding, then the parity transform.
+    pub codes: [[CodeKernels; 2]; 3],
+}
+
+/// Kernels that this CPU can run. Holding one is the proof.
+#[derive(Clone, Copy)]
+pub struct Kernels(pub(crate) &'static KernelTable);
+
+impl Kernels {
+    /// # Safety
+    ///
+    /// `pyrit_codegen::kernels!` made the table, and the CPU has the features named in that call.
+    pub const unsafe fn new(table: &'static KernelTable) -> Kernels {
+        Kernels(table)
+    }
+}

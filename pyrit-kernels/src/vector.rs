@@ -1,0 +1,201 @@
+//! The few operations that the kernels need of an instruction set.
+
+/// A register of plain bytes: a power of two of them, and at most a plane.
+///
+/// Operands are references because an unoptimized build gives every value that is passed a stack
+/// slot of its own, and a kernel has thousands of calls.
+///
+/// # Safety
+///
+/// Every bit pattern must be a valid value. Every method needs the CPU features of its type, and
+/// any pointer must be valid for `BYTES` bytes.
+#[allow(clippy::missing_safety_doc, reason = "the trait states it for all")]
+pub unsafe trait Vector: Copy {
+    /// The size of the register.
+    const BYTES: usize = size_of::<Self>();
+
+    /// Whether [`Vector::look_up`] is faster than a loop over the bytes that matter.
+    const HAS_SHUFFLE: bool = false;
+
+    /// `a ^ b`.
+    unsafe fn xor(a: &Self, b: &Self) -> Self;
+
+    /// `a & b`.
+    unsafe fn and(a: &Self, b: &Self) -> Self;
+
+    /// `a | b`.
+    unsafe fn or(a: &Self, b: &Self) -> Self;
+
+    /// Whether no bit is set.
+    unsafe fn is_zero(a: &Self) -> bool;
+
+    /// `sum ^= a`, followed by an empty `asm!` on `sum` where there is one. Without it LLVM merges
+    /// the arms of a jump and regroups long chains of XORs until they spill.
+    unsafe fn add(sum: &mut Self, a: &Self);
+
+    /// `sum ^= a ^ b`, in the same manner.
+    #[inline]
+    unsafe fn add_two(sum: &mut Self, a: &Self, b: &Self) {
+        // SAFETY: the caller vouches for the CPU.
+        unsafe {
+            Self::add(sum, a);
+            Self::add(sum, b);
+        }
+    }
+
+    /// All bits clear.
+    #[inline]
+    unsafe fn zero() -> Self {
+        // SAFETY: every bit pattern is valid.
+        unsafe { core::mem::zeroed() }
+    }
+
+    /// Reads from any address.
+    #[inline]
+    unsafe fn load(from: *const u8) -> Self {
+        // SAFETY: the caller vouches for the pointer, and every bit pattern is valid.
+        unsafe { from.cast::<Self>().read_unaligned() }
+    }
+
+    /// Writes to any address.
+    #[inline]
+    unsafe fn store(to: *mut u8, a: &Self) {
+        // SAFETY: the caller vouches for the pointer.
+        unsafe { to.cast::<Self>().write_unaligned(*a) }
+    }
+
+    /// Writes past the caches, to a multiple of `BYTES`. [`Vector::fence`] must follow before the
+    /// memory is used again.
+    #[inline]
+    unsafe fn stream(to: *mut u8, a: &Self) {
+        // SAFETY: the caller vouches for the pointer.
+        unsafe { Self::store(to, a) }
+    }
+
+    /// Waits for streamed writes.
+    #[inline]
+    unsafe fn fence() {}
+
+    /// Starts to fetch a cache line. The address need not be valid.
+    #[inline]
+    unsafe fn prefetch(_line: *const u8) {}
+
+    /// For each byte, `tables[0][low nibble] ^ tables[1][high nibble]`.
+    #[inline]
+    unsafe fn look_up(bytes: &Self, tables: &[[u8; 16]; 2]) -> Self {
+        let mut result = *bytes;
+        // SAFETY: a vector is plain bytes, whatever their values.
+        let lanes =
+            unsafe { core::slice::from_raw_parts_mut((&raw mut result).cast(), Self::BYTES) };
+        lanes.iter_mut().for_each(|byte| *byte = look_up_byte(*byte, tables));
+        result
+    }
+}
+
+#[inline]
+pub(crate) fn look_up_byte(byte: u8, [low, high]: &[[u8; 16]; 2]) -> u8 {
+    low[usize::from(byte & 15)] ^ high[usize::from(byte >> 4)]
+}
+
+/// Two registers used as one of twice the width, to halve the work of a loop around them.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Pair<V>(V, V);
+
+// SAFETY: two vectors of plain bytes have no padding between them. Each method passes its caller's
+// guarantees on to the two halves.
+#[allow(unsafe_op_in_unsafe_fn)]
+unsafe impl<V: Vector> Vector for Pair<V> {
+    #[inline(always)]
+    unsafe fn xor(a: &Self, b: &Self) -> Self {
+        Pair(V::xor(&a.0, &b.0), V::xor(&a.1, &b.1))
+    }
+
+    #[inline(always)]
+    unsafe fn and(a: &Self, b: &Self) -> Self {
+        Pair(V::and(&a.0, &b.0), V::and(&a.1, &b.1))
+    }
+
+    #[inline(always)]
+    unsafe fn or(a: &Self, b: &Self) -> Self {
+        Pair(V::or(&a.0, &b.0), V::or(&a.1, &b.1))
+    }
+
+    #[inline(always)]
+    unsafe fn is_zero(a: &Self) -> bool {
+        V::is_zero(&V::or(&a.0, &a.1))
+    }
+
+    #[inline(always)]
+    unsafe fn add(sum: &mut Self, a: &Self) {
+        V::add(&mut sum.0, &a.0);
+        V::add(&mut sum.1, &a.1);
+    }
+
+    #[inline(always)]
+    unsafe fn load(from: *const u8) -> Self {
+        Pair(V::load(from), V::load(from.add(V::BYTES)))
+    }
+
+    #[inline(always)]
+    unsafe fn store(to: *mut u8, a: &Self) {
+        V::store(to, &a.0);
+        V::store(to.add(V::BYTES), &a.1);
+    }
+
+    #[inline(always)]
+    unsafe fn stream(to: *mut u8, a: &Self) {
+        V::stream(to, &a.0);
+        V::stream(to.add(V::BYTES), &a.1);
+    }
+
+    #[inline(always)]
+    unsafe fn prefetch(line: *const u8) {
+        V::prefetch(line);
+    }
+}
+
+/// The methods `xor`, `and`, `or` and `add` of a [`Vector`] that wraps one register, from its target
+/// features, its `asm!` register class and three intrinsics.
+#[macro_export]
+macro_rules! bitwise_methods {
+    ($features:literal, $class:ident, $xor:ident, $and:ident, $or:ident) => {
+        $crate::bitwise_methods!(@each $features, xor = $xor, and = $and, or = $or);
+
+        #[inline]
+        #[target_feature(enable = $features)]
+        unsafe fn add(sum: &mut Self, a: &Self) {
+            sum.0 = $xor(sum.0, a.0);
+            core::arch::asm!("/* {0} */", inout($class) sum.0, options(nomem, nostack, preserves_flags));
+        }
+    };
+    (@each $features:literal, $($method:ident = $intrinsic:ident),*) => {$(
+        #[inline]
+        #[target_feature(enable = $features)]
+        unsafe fn $method(a: &Self, b: &Self) -> Self {
+            Self($intrinsic(a.0, b.0))
+        }
+    )*};
+}
+
+/// The methods `stream`, `fence` and `prefetch` of a [`Vector`] that wraps one x86 register.
+#[macro_export]
+macro_rules! x86_cache_methods {
+    ($features:literal, $stream:ident) => {
+        #[inline]
+        #[target_feature(enable = $features)]
+        unsafe fn stream(to: *mut u8, a: &Self) {
+            $stream(to.cast(), a.0);
+        }
+
+        #[inline]
+        unsafe fn fence() {
+            core::arch::x86_64::_mm_sfence();
+        }
+
+        #[inline]
+        unsafe fn prefetch(line: *const u8) {
+            core::arch::x86_64::_mm_prefetch(line.cast(), core::arch::x86_64::_MM_HINT_T1);
+        }
+    };
+}
