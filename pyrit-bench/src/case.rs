@@ -1,0 +1,91 @@
+//! What one row of the comparison measures.
+
+use clap::ValueEnum;
+use pyrit_core::{Backend, Transform};
+use std::fmt;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Shape {
+    pub k: usize,
+    pub r: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub enum Job {
+    Encode,
+    /// min(k, r) lost data shards, with the plan made beforehand
+    Rebuild,
+    /// The same with a new loss pattern on every call, planning included
+    Replan,
+    /// One lost data shard
+    RebuildOne,
+    /// Beside Pyrit's own encoding
+    Verify,
+    /// One data shard changes
+    Update,
+    /// Encoding from one data shard at a time
+    Incremental,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub enum Placement {
+    /// On 64-byte boundaries, at different offsets in their pages
+    Aligned,
+    /// Wherever `Vec<u8>` puts them
+    Vec,
+    /// All on page boundaries
+    Page,
+}
+
+/// Each includes the one before.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd, ValueEnum)]
+pub enum Peers {
+    /// ISA-L's shuffle kernel for the same instruction set
+    Shuffle,
+    /// And the kernel that ISA-L picks by itself, and the memory ceiling
+    Isal,
+    /// And the Rust peers
+    All,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Case {
+    pub shape: Shape,
+    pub len: usize,
+    pub job: Job,
+    pub backend: Backend,
+    pub transform: Option<Transform>,
+    pub placement: Placement,
+    pub threads: usize,
+    pub peers: Peers,
+}
+
+impl Case {
+    /// The data bytes that one call stands for.
+    pub fn bytes(&self) -> usize {
+        if self.job == Job::Update { self.len } else { self.shape.k * self.len }
+    }
+
+    pub fn lost_shards(&self) -> usize {
+        if self.job == Job::RebuildOne { 1 } else { self.shape.k.min(self.shape.r) }
+    }
+}
+
+impl fmt::Display for Shape {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.pad(&format!("{}+{}", self.k, self.r))
+    }
+}
+
+/// The name that an option takes for this value.
+pub fn name(value: impl ValueEnum) -> String {
+    value.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+}
+
+pub fn size_name(len: usize) -> String {
+    match len.trailing_zeros() {
+        20.. => format!("{} MiB", len >> 20),
+        10.. => format!("{} KiB", len >> 10),
+        _ => format!("{len} B"),
+    }
+}

@@ -1,0 +1,78 @@
+//! The buffers of one case, which all contenders share, and the loss patterns.
+
+use crate::case::{Case, Placement};
+use arrayvec::ArrayVec;
+use fastrand::Rng;
+
+pub type List<T> = ArrayVec<T, 256>;
+
+const PAGE: usize = 4096;
+
+pub struct Storage(Vec<Vec<u8>>);
+
+impl Storage {
+    pub fn new(case: &Case) -> Storage {
+        let count = case.shape.k + case.shape.r;
+        Storage(match case.placement {
+            Placement::Vec => vec![vec![0; case.len]; count],
+            _ => vec![vec![0; count * stride(case) + PAGE]],
+        })
+    }
+
+    /// The `k + r` shards, full of random bytes.
+    pub fn shards(&mut self, case: &Case) -> Vec<&mut [u8]> {
+        let mut shards: Vec<&mut [u8]> = if case.placement == Placement::Vec {
+            self.0.iter_mut().map(Vec::as_mut_slice).collect()
+        } else {
+            let start = self.0[0].as_ptr().align_offset(PAGE);
+            let slots =
+                self.0[0][start..].chunks_exact_mut(stride(case)).take(case.shape.k + case.shape.r);
+            slots.map(|slot| &mut slot[..case.len]).collect()
+        };
+        let mut rng = Rng::with_seed(1);
+        shards.iter_mut().for_each(|shard| rng.fill(shard));
+        shards
+    }
+}
+
+fn stride(case: &Case) -> usize {
+    match case.placement {
+        Placement::Page => case.len.next_multiple_of(PAGE),
+        // An odd number of cache lines, so that the shards spread over the cache's sets.
+        _ => case.len.next_multiple_of(128) + 5 * 64,
+    }
+}
+
+/// Lost data shards, and the `k` shards that are read in their place. Both are in ascending order.
+pub struct Loss {
+    pub lost: Vec<usize>,
+    pub sources: Vec<usize>,
+}
+
+impl Loss {
+    /// Random data shards are lost, and the first parity shards stand in.
+    pub fn random(rng: &mut Rng, k: usize, count: usize) -> Loss {
+        let mut lost = rng.choose_multiple(0..k, count);
+        lost.sort_unstable();
+        Loss { sources: (0..k + count).filter(|index| !lost.contains(index)).collect(), lost }
+    }
+
+    /// Hands `job` the sources and the lost shards.
+    pub fn with_sides<T>(
+        &self,
+        shards: &mut [&mut [u8]],
+        job: impl FnOnce(&mut [&mut [u8]], &mut [&mut [u8]]) -> T,
+    ) -> T {
+        let (mut sources, mut outputs) = (List::new(), List::new());
+        for (index, shard) in shards[..self.sources.len() + self.lost.len()].iter_mut().enumerate()
+        {
+            let side = if self.lost.get(outputs.len()) == Some(&index) {
+                &mut outputs
+            } else {
+                &mut sources
+            };
+            side.push(&mut **shard);
+        }
+        job(&mut sources, &mut outputs)
+    }
+}
