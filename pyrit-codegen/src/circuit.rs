@@ -42,6 +42,12 @@ impl Circuit {
         Circuit { inputs: map.len(), gates, outputs: needs.into_iter().flatten().collect() }
     }
 
+    /// The place of `wire` in an order that has each gate right after its operands.
+    pub fn turn(&self, wire: usize) -> usize {
+        let gates = self.gates.iter().zip(self.inputs..).flat_map(|(&(a, b), gate)| [a, b, gate]);
+        gates.chain(0..self.inputs).take_while(|&earlier| earlier != wire).count()
+    }
+
     /// Runs the circuit on single bits.
     #[cfg(test)]
     pub fn evaluate(&self, input: u32) -> u32 {

@@ -8,6 +8,7 @@ use syn::{Error, Ident, LitBool, LitInt, LitStr, Result, Token, Type, braced, br
 pub struct Backend {
     pub vector: Type,
     pub features: String,
+    pub registers: usize,
     pub three_way_xor: bool,
     pub fields: Vec<Shapes>,
 }
@@ -15,9 +16,10 @@ pub struct Backend {
 /// The kernel shapes of one field.
 pub struct Shapes {
     pub field: &'static FieldTable,
-    pub per_constant_rows: usize,
-    pub per_constant_vectors: usize,
+    /// Each is the outputs and the vectors a plane.
+    pub per_constant: Vec<[usize; 2]>,
     pub whole_matrix: Vec<usize>,
+    pub further_rows: usize,
     pub staged: Type,
     pub staged_from_inputs: usize,
     pub staged_from_outputs: usize,
@@ -28,6 +30,7 @@ impl Parse for Backend {
         Ok(Backend {
             vector: named(input, "vector", Type::parse)?,
             features: named(input, "features", <LitStr as Parse>::parse)?.value(),
+            registers: named(input, "registers", number)?,
             three_way_xor: named(input, "three_way_xor", LitBool::parse)?.value,
             fields: FIELDS.iter().map(|field| shapes(input, field)).collect::<Result<_>>()?,
         })
@@ -39,22 +42,16 @@ fn shapes(input: ParseStream, field: &'static FieldTable) -> Result<Shapes> {
     let body;
     braced!(body in input);
     input.parse::<Option<Token![,]>>()?;
-    let [per_constant_rows, per_constant_vectors] = named(&body, "per_constant", pair)?;
-    let whole_matrix = named(&body, "whole_matrix", numbers)?;
-    if whole_matrix.iter().sum::<usize>() > field.matrix.len() {
-        return Err(body.error(format!(
-            "the table of {} has only {} rows",
-            field.name,
-            field.matrix.len()
-        )));
-    }
+    let per_constant = named(&body, "per_constant", |input| list(input, pair))?;
+    let whole_matrix = named(&body, "whole_matrix", |input| list(input, number))?;
+    let further_rows = named(&body, "further_rows", number)?;
     let staged = named(&body, "staged", Type::parse)?;
     let [staged_from_inputs, staged_from_outputs] = named(&body, "staged_from", pair)?;
     Ok(Shapes {
         field,
-        per_constant_rows,
-        per_constant_vectors,
+        per_constant,
         whole_matrix,
+        further_rows,
         staged,
         staged_from_inputs,
         staged_from_outputs,
@@ -78,12 +75,16 @@ fn named<T>(input: ParseStream, name: &str, value: fn(ParseStream) -> Result<T>)
     Ok(value)
 }
 
-fn numbers(input: ParseStream) -> Result<Vec<usize>> {
-    let list;
-    bracketed!(list in input);
-    list.parse_terminated(LitInt::parse, Token![,])?.iter().map(LitInt::base10_parse).collect()
+fn list<T>(input: ParseStream, item: fn(ParseStream) -> Result<T>) -> Result<Vec<T>> {
+    let items;
+    bracketed!(items in input);
+    Ok(items.parse_terminated(item, Token![,])?.into_iter().collect())
+}
+
+fn number(input: ParseStream) -> Result<usize> {
+    input.parse::<LitInt>()?.base10_parse()
 }
 
 fn pair(input: ParseStream) -> Result<[usize; 2]> {
-    numbers(input)?.try_into().map_err(|_| input.error("expected two numbers before this"))
+    list(input, number)?.try_into().map_err(|_| input.error("expected two numbers before this"))
 }

@@ -61,9 +61,9 @@ impl Form {
         adds
     }
 
-    /// The last wire of `lift` that `add` needs. In this order few sources are alive at once.
+    /// When the last source of `add` is there. In this order few sources are alive at once.
     pub fn readiness(&self, add: &Add) -> Option<usize> {
-        add.sources.iter().map(|&source| self.lift.outputs[source]).max()
+        add.sources.iter().map(|&source| self.lift.turn(self.lift.outputs[source])).max()
     }
 }
 

@@ -24,8 +24,15 @@ use proc_macro::TokenStream;
 /// kernels! {
 ///     vector: Avx2,
 ///     features: "avx2",
+///     registers: 16,
 ///     three_way_xor: false,
-///     Gf16 { per_constant: [1, 2], whole_matrix: [2, 2], staged: Pair<Avx2>, staged_from: [4, 5] },
+///     Gf16 {
+///         per_constant: [[1, 2]],
+///         whole_matrix: [2, 2],
+///         further_rows: 2,
+///         staged: Pair<Avx2>,
+///         staged_from: [4, 5],
+///     },
 ///     Gf64 { .. },
 ///     Gf256 { .. },
 /// }
@@ -33,8 +40,10 @@ use proc_macro::TokenStream;
 ///
 /// - `features`: the target features to enable at each entry point. May be empty.
 /// - `three_way_xor`: whether `Vector::add_two` is one instruction.
-/// - `per_constant`: the outputs and the vectors a plane that one pass keeps in registers.
-/// - `whole_matrix`: the rows in each pass of the unrolled encoder. Empty for none.
+/// - `per_constant`: the outputs and the vectors a plane that one pass keeps in registers. Of several
+///   shapes, a matrix gets the first that takes the fewest passes. With none, it is staged.
+/// - `whole_matrix`: the rows in each of the unrolled encoder's first passes. Empty for no encoder.
+/// - `further_rows`: the rows in each pass over the rest of the matrix. 0 to leave that out.
 /// - `staged`: the vector type of the staged kernel.
 /// - `staged_from`: the fewest inputs and outputs at which it beats the per-constant kernel.
 #[proc_macro]

@@ -46,10 +46,11 @@ unsafe impl Vector for Avx2 {
 pyrit_codegen::kernels! {
     vector: Avx2,
     features: "avx2",
+    registers: 16,
     three_way_xor: false,
-    Gf16 { per_constant: [1, 2], whole_matrix: [2, 2], staged: Pair<Avx2>, staged_from: [4, 5] },
-    Gf64 { per_constant: [1, 1], whole_matrix: [2, 1, 1], staged: Pair<Avx2>, staged_from: [4, 3] },
-    Gf256 { per_constant: [1, 1], whole_matrix: [], staged: Avx2, staged_from: [3, 1] },
+    Gf16 { per_constant: [[1, 2]], whole_matrix: [2, 2], further_rows: 2, staged: Pair<Avx2>, staged_from: [16, 16] },
+    Gf64 { per_constant: [[1, 2]], whole_matrix: [2, 2], further_rows: 0, staged: Pair<Avx2>, staged_from: [12, 9] },
+    Gf256 { per_constant: [], whole_matrix: [], further_rows: 0, staged: Avx2, staged_from: [1, 1] },
 }
 
 /// The AVX2 kernels.

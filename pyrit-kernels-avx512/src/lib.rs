@@ -56,10 +56,11 @@ unsafe impl Vector for Avx512 {
 pyrit_codegen::kernels! {
     vector: Avx512,
     features: "avx512f,avx512bw",
+    registers: 32,
     three_way_xor: true,
-    Gf16 { per_constant: [2, 2], whole_matrix: [4], staged: Avx512, staged_from: [4, 7] },
-    Gf64 { per_constant: [1, 2], whole_matrix: [4], staged: Avx512, staged_from: [4, 5] },
-    Gf256 { per_constant: [1, 1], whole_matrix: [], staged: Avx512, staged_from: [3, 2] },
+    Gf16 { per_constant: [[2, 2]], whole_matrix: [4], further_rows: 4, staged: Avx512, staged_from: [16, 16] },
+    Gf64 { per_constant: [[2, 1], [3, 1]], whole_matrix: [4], further_rows: 4, staged: Avx512, staged_from: [32, 16] },
+    Gf256 { per_constant: [], whole_matrix: [], further_rows: 0, staged: Avx512, staged_from: [1, 1] },
 }
 
 /// The AVX-512 kernels.

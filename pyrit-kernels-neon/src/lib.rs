@@ -57,10 +57,11 @@ macro_rules! backend {
             pyrit_codegen::kernels! {
                 vector: Neon<$sha3>,
                 features: $features,
-                three_way_xor: $sha3,
-                Gf16 { per_constant: [2, 2], whole_matrix: [4], staged: Pair<Pair<V>>, staged_from: [4, 5] },
-                Gf64 { per_constant: [1, 2], whole_matrix: [2, 2], staged: Pair<V>, staged_from: [4, 4] },
-                Gf256 { per_constant: [1, 1], whole_matrix: [], staged: Pair<V>, staged_from: [3, 2] },
+                registers: 32,
+    three_way_xor: $sha3,
+                Gf16 { per_constant: [[2, 2]], whole_matrix: [4], further_rows: 4, staged: Pair<Pair<V>>, staged_from: [16, 16] },
+                Gf64 { per_constant: [[2, 1], [3, 1]], whole_matrix: [2, 2], further_rows: 0, staged: Pair<V>, staged_from: [12, 8] },
+                Gf256 { per_constant: [], whole_matrix: [], further_rows: 0, staged: Pair<V>, staged_from: [1, 1] },
             }
             Kernels::new(&KERNELS)
         }

@@ -28,10 +28,11 @@ unsafe impl Vector for Sse {
 pyrit_codegen::kernels! {
     vector: Sse,
     features: "sse2",
+    registers: 16,
     three_way_xor: false,
-    Gf16 { per_constant: [1, 2], whole_matrix: [2, 2], staged: Pair<Sse>, staged_from: [4, 5] },
-    Gf64 { per_constant: [1, 1], whole_matrix: [2, 1, 1], staged: Pair<Sse>, staged_from: [4, 3] },
-    Gf256 { per_constant: [1, 1], whole_matrix: [], staged: Sse, staged_from: [3, 1] },
+    Gf16 { per_constant: [[1, 2]], whole_matrix: [2, 2], further_rows: 2, staged: Pair<Sse>, staged_from: [16, 16] },
+    Gf64 { per_constant: [[1, 2]], whole_matrix: [2, 2], further_rows: 0, staged: Pair<Sse>, staged_from: [10, 6] },
+    Gf256 { per_constant: [], whole_matrix: [], further_rows: 0, staged: Sse, staged_from: [1, 1] },
 }
 
 /// The SSE2 kernels, which every CPU of this target can run.

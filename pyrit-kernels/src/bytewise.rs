@@ -1,33 +1,28 @@
 //! The two kernels that know nothing of planes.
 
-use crate::job::Mode;
 use crate::rings::BYTE_PRODUCTS;
 use crate::vector::look_up_byte;
-use crate::{Job, PLANE_LEN, Pass, Vector, Window};
-use core::marker::PhantomData;
+use crate::{Job, PLANE_LEN, Vector, Window};
 use core::ops::Range;
 
 /// Sums `N` vectors of every input, and gives the sum to every output.
-struct Xor<V, const N: usize>(PhantomData<V>);
-
-impl<V: Vector, const N: usize> Pass for Xor<V, N> {
-    const PLANES: usize = (N * V::BYTES).div_ceil(PLANE_LEN);
-    const WIDTH: usize = PLANE_LEN;
-
-    #[inline(always)]
-    unsafe fn run(job: &Job, window: Window) {
-        // SAFETY: the caller vouches for the CPU and the window, and the indices are the job's.
-        unsafe {
-            job.prefetch::<V, Self>(0..job.inputs() + job.outputs(), window);
-            let mut sums = [V::zero(); N];
-            for input in 0..job.inputs() {
-                for (index, sum) in sums.iter_mut().enumerate() {
-                    V::add(sum, &V::load(window.plane(job.input(input), index)));
-                }
+///
+/// # Safety
+///
+/// The CPU can run `V`, and the window lies within the shards.
+#[inline(always)]
+unsafe fn xor_window<V: Vector, const N: usize>(job: &Job, window: Window) {
+    // SAFETY: the caller vouches for the CPU and the window, and the indices are the job's.
+    unsafe {
+        job.prefetch::<V>(0..job.outputs(), window, N * V::BYTES / PLANE_LEN);
+        let mut sums = [V::zero(); N];
+        for input in 0..job.inputs() {
+            for (index, sum) in sums.iter_mut().enumerate() {
+                V::add(sum, &V::load(window.plane(job.input(input), index)));
             }
-            for output in 0..job.outputs() {
-                job.emit(output, window, sums);
-            }
+        }
+        for output in 0..job.outputs() {
+            job.emit(output, window, sums);
         }
     }
 }
@@ -36,7 +31,7 @@ impl<V: Vector, const N: usize> Pass for Xor<V, N> {
 ///
 /// # Safety
 ///
-/// The CPU can run `V`. `bytes` lies within the shards and ends at [`PLANE_LEN`] or later.
+/// The CPU can run `V`, and `bytes` lies within the shards.
 #[inline(always)]
 pub unsafe fn xor_bytes<V: Vector>(job: &Job, bytes: Range<usize>) {
     const UNROLL: usize = 4;
@@ -45,14 +40,22 @@ pub unsafe fn xor_bytes<V: Vector>(job: &Job, bytes: Range<usize>) {
     // SAFETY: every window ends within `bytes`, and the last starts at most a vector before its end.
     unsafe {
         while done + UNROLL * V::BYTES <= bytes.end {
-            Xor::<V, UNROLL>::run(job, Window { offset: done, stride: V::BYTES, skip: 0 });
+            xor_window::<V, UNROLL>(job, Window { offset: done, stride: V::BYTES, skip: 0 });
             done += UNROLL * V::BYTES;
+        }
+        if bytes.end < V::BYTES {
+            for offset in bytes {
+                let sum =
+                    (0..job.inputs()).fold(0, |sum, input| sum ^ *job.input(input).add(offset));
+                (0..job.outputs()).for_each(|output| job.emit_byte(output, offset, sum));
+            }
+            return;
         }
         while done < bytes.end {
             let end = bytes.end.min(done + V::BYTES);
             let window =
                 Window { offset: end - V::BYTES, stride: V::BYTES, skip: done + V::BYTES - end };
-            Xor::<V, 1>::run(job, window);
+            xor_window::<V, 1>(job, window);
             done = end;
         }
     }
@@ -91,12 +94,7 @@ pub unsafe fn multiply_bytes<V: Vector>(job: &Job, bytes: Range<usize>) {
                     V::store(products.as_mut_ptr(), &sum);
                 }
                 for (row, &product) in products[..rows].iter().enumerate() {
-                    let byte = job.output(first_row + row).add(offset);
-                    match job.mode {
-                        Mode::Overwrite | Mode::Stream => *byte = product,
-                        Mode::Add => *byte ^= product,
-                        Mode::Compare => job.differs.set(job.differs.get() || *byte != product),
-                    }
+                    job.emit_byte(first_row + row, offset, product);
                 }
             }
         }

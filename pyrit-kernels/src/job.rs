@@ -1,6 +1,6 @@
 //! What a kernel is asked to do, and how it reaches the shards.
 
-use crate::{PLANE_LEN, Pass, Vector};
+use crate::{PLANE_LEN, Vector};
 use core::cell::Cell;
 use core::ops::Range;
 
@@ -29,7 +29,8 @@ pub struct Job<'a> {
     /// For the staged kernel only.
     pub(crate) schedule: &'a [u16],
     pub(crate) mode: Mode,
-    pub(crate) prefetch: bool,
+    /// The shards to prefetch for each output row. May be 0.
+    pub(crate) prefetch_share: usize,
     pub(crate) differs: &'a Cell<bool>,
 }
 
@@ -52,6 +53,23 @@ impl Window {
     #[inline(always)]
     pub fn plane(self, shard: *const u8, plane: usize) -> *const u8 {
         shard.wrapping_add(self.offset).wrapping_add(plane * self.stride)
+    }
+
+    /// The vector of each plane.
+    ///
+    /// # Safety
+    ///
+    /// The CPU can run `V`, and the window lies within the shard.
+    #[inline(always)]
+    pub(crate) unsafe fn load<V: Vector, const W: usize>(self, shard: *const u8) -> [V; W] {
+        // SAFETY: as the caller guarantees.
+        unsafe {
+            let mut planes = [V::zero(); W];
+            for (plane, vector) in planes.iter_mut().enumerate() {
+                *vector = V::load(self.plane(shard, plane));
+            }
+            planes
+        }
     }
 
     /// The window `vectors` further on, for a pass that takes several vectors of whole blocks.
@@ -105,22 +123,23 @@ impl Job<'_> {
         self.columns.as_ptr().wrapping_add(row)
     }
 
-    /// Starts to fetch what the next pass of `P` on other cache lines will need of `shards`, which
-    /// counts the inputs and then the outputs. Hardware prefetch does not follow so many streams.
+    /// Starts to fetch the `lines` cache lines that follow as many from the window on, for a share
+    /// of the shards. Each output row has its share, so that the arithmetic hides the wait.
     ///
     /// # Safety
     ///
-    /// The CPU can run `V`, and `shards` ends within the job's.
+    /// The CPU can run `V`.
     #[inline(always)]
-    pub unsafe fn prefetch<V: Vector, P: Pass>(&self, shards: Range<usize>, window: Window) {
-        if !self.prefetch || !window.offset.is_multiple_of(PLANE_LEN) {
+    pub unsafe fn prefetch<V: Vector>(&self, rows: Range<usize>, window: Window, lines: usize) {
+        if self.prefetch_share == 0 || !window.offset.is_multiple_of(PLANE_LEN) {
             return;
         }
-        let lines = P::PLANES * P::WIDTH.div_ceil(PLANE_LEN);
-        let end =
-            if self.mode == Mode::Stream { self.inputs().min(shards.end) } else { shards.end };
-        for shard in shards.start..end {
-            // SAFETY: the caller vouches for the CPU and the indices. Any address may be prefetched.
+        let outputs = if self.mode == Mode::Stream { 0 } else { self.outputs() };
+        for shard in rows.start * self.prefetch_share
+            ..(self.inputs() + outputs).min(rows.end * self.prefetch_share)
+        {
+            // SAFETY: the caller vouches for the CPU, the index is in range, and any address may be
+            // prefetched.
             unsafe {
                 let start = match shard.checked_sub(self.inputs()) {
                     None => self.input(shard),
@@ -131,6 +150,37 @@ impl Job<'_> {
                 }
             }
         }
+    }
+
+    /// What the products of a window are to be added to. A kernel that starts its sums from this
+    /// emits them [`Job::without_adding`].
+    ///
+    /// # Safety
+    ///
+    /// As for [`Job::emit`].
+    #[inline(always)]
+    pub unsafe fn addend<V: Vector, const W: usize>(
+        &self,
+        output: usize,
+        window: Window,
+    ) -> [V; W] {
+        // SAFETY: as the caller guarantees.
+        unsafe {
+            if self.mode == Mode::Add { window.load(self.output(output)) } else { [V::zero(); W] }
+        }
+    }
+
+    /// The same job, overwriting where this one adds.
+    #[inline(always)]
+    pub fn without_adding(&self) -> Self {
+        if self.mode == Mode::Add { Job { mode: Mode::Overwrite, ..*self } } else { *self }
+    }
+
+    /// The same job, for a kernel that is only ever asked to add. It then has no other paths.
+    #[inline(always)]
+    pub fn known_to_add(&self) -> Self {
+        debug_assert!(self.mode == Mode::Add);
+        Job { mode: Mode::Add, ..*self }
     }
 
     /// Delivers the products of one window of an output.
@@ -183,6 +233,24 @@ impl Job<'_> {
                 for (plane, product) in planes.iter().enumerate() {
                     V::store(at(plane), product);
                 }
+            }
+        }
+    }
+
+    /// Delivers the product for one byte of an output.
+    ///
+    /// # Safety
+    ///
+    /// The output exists and has that byte.
+    #[inline(always)]
+    pub(crate) unsafe fn emit_byte(&self, output: usize, offset: usize, product: u8) {
+        // SAFETY: the caller vouches for the byte, which is written only in the modes that allow it.
+        unsafe {
+            let byte = self.output(output).add(offset);
+            match self.mode {
+                Mode::Overwrite | Mode::Stream => *byte = product,
+                Mode::Add => *byte ^= product,
+                Mode::Compare => self.differs.set(self.differs.get() || *byte != product),
             }
         }
     }

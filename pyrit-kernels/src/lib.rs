@@ -15,6 +15,7 @@ extern crate self as pyrit_kernels;
 
 mod bounce;
 mod bytewise;
+mod call;
 mod job;
 pub mod portable;
 mod program;
@@ -26,11 +27,12 @@ mod table;
 mod vector;
 
 pub use bytewise::{multiply_bytes, xor_bytes};
+pub use call::Outputs;
 pub use job::{Job, Window};
-pub use program::{Outputs, Program};
+pub use program::Program;
 pub use staged::Staged;
 pub use sweep::Pass;
-pub use table::{CodeKernels, Kernel, KernelTable, Kernels, WholeMatrix};
+pub use table::{CodeKernels, Kernel, KernelTable, Kernels, PerConstant, WholeMatrix};
 pub use vector::{Pair, Vector};
 
 /// The bytes in a plane of a whole block.

@@ -33,10 +33,11 @@ unsafe impl Vector for u64 {
 pyrit_codegen::kernels! {
     vector: u64,
     features: "",
+    registers: 16,
     three_way_xor: false,
-    Gf16 { per_constant: [1, 2], whole_matrix: [], staged: crate::Pair<u64>, staged_from: [3, 3] },
-    Gf64 { per_constant: [1, 1], whole_matrix: [], staged: crate::Pair<u64>, staged_from: [3, 2] },
-    Gf256 { per_constant: [1, 1], whole_matrix: [], staged: crate::Pair<u64>, staged_from: [3, 1] },
+    Gf16 { per_constant: [[1, 2]], whole_matrix: [], further_rows: 0, staged: crate::Pair<u64>, staged_from: [3, 3] },
+    Gf64 { per_constant: [[1, 1]], whole_matrix: [], further_rows: 0, staged: crate::Pair<u64>, staged_from: [3, 2] },
+    Gf256 { per_constant: [], whole_matrix: [], further_rows: 0, staged: crate::Pair<u64>, staged_from: [1, 1] },
 }
 
 /// The portable kernels.

@@ -1,34 +1,29 @@
 //! The safe way in: chooses a kernel for a matrix, checks the shards, and runs it.
 
+use crate::call::{self, Outputs};
 use crate::job::Mode;
-use crate::{
-    CodeKernels, Job, Kernel, KernelTable, Kernels, MAX_SHARDS, PLANE_LEN, WholeMatrix, bounce,
-};
+use crate::{CodeKernels, Job, Kernel, KernelTable, Kernels, MAX_SHARDS, PLANE_LEN, WholeMatrix};
 use alloc::{vec, vec::Vec};
 use core::cell::Cell;
-use core::ops::Range;
-use core::{ptr, slice};
 
-/// Jobs on more bytes than this have outgrown L2, and gain from prefetching.
-const PREFETCH_FROM: usize = 768 << 10;
+/// Jobs on more bytes than this have outgrown L2.
+const PREFETCH_FROM: usize = 1 << 20;
+
+/// Hardware prefetch follows this many shards better than software does.
+const HARDWARE_STREAMS: usize = 16;
 
 /// Jobs on more bytes than this have outgrown L3, so their outputs would not stay cached anyway.
 const STREAM_FROM: usize = 32 << 20;
 
-/// The shards on the result's side of a job.
-pub enum Outputs<'a, 'b> {
-    /// They become the products.
-    Overwrite(&'a mut [&'b mut [u8]]),
-    /// The products are added to them.
-    Add(&'a mut [&'b mut [u8]]),
-    /// They are compared with the products.
-    Compare(&'a [&'b [u8]]),
-}
+/// The outputs that take a single input together. More at a time outrun hardware prefetch.
+const COLUMN_OUTPUTS: usize = 6;
 
 #[derive(Clone)]
 enum Shape {
     Xor,
-    Unrolled(Kernel),
+    Column,
+    /// The fastest kernel, and one for any length.
+    Unrolled([Kernel; 2]),
     Staged(Vec<u16>),
 }
 
@@ -70,11 +65,15 @@ impl Program {
         } else if let Some(whole) =
             code.whole_matrix.as_ref().filter(|whole| is_corner(whole, matrix, outputs))
         {
-            Shape::Unrolled(whole.kernel)
-        } else if inputs >= code.staged_from_inputs && outputs >= code.staged_from_outputs {
-            Shape::Staged(code.stage.schedule(matrix, inputs, outputs))
+            Shape::Unrolled([whole.kernel; 2])
+        } else if inputs == 1 {
+            Shape::Column
         } else {
-            Shape::Unrolled(code.per_constant)
+            let is_wide = inputs >= code.staged_from_inputs && outputs >= code.staged_from_outputs;
+            match code.per_constant.iter().min_by_key(|shape| outputs.div_ceil(shape.rows)) {
+                Some(shape) if !is_wide => Shape::Unrolled([shape.fastest, shape.any_length]),
+                _ => Shape::Staged(code.stage.schedule(matrix, inputs, outputs)),
+            }
         };
         Program { table: kernels.0, code, inputs, outputs, columns, shape }
     }
@@ -110,46 +109,48 @@ impl Program {
         assert_eq!(inputs.len(), if column.is_some() { 1 } else { self.inputs });
         assert!(column.is_none_or(|column| column < self.inputs));
         let differs = Cell::new(false);
-        let mut job = checked_job(inputs, outputs, &differs);
+        let mut job = call::checked_job(inputs, outputs, &differs);
         assert_eq!(job.outputs(), self.outputs);
         let len = inputs[0].len();
         if len == 0 || self.outputs == 0 {
             return true;
         }
 
-        let footprint = whole_len.saturating_mul(job.inputs() + job.outputs());
-        job.prefetch = footprint > PREFETCH_FROM;
-        job.columns = &self.columns[column.unwrap_or(0) * self.outputs..];
+        let shards = job.inputs() + job.outputs();
+        let footprint = whole_len.saturating_mul(shards);
+        if footprint > PREFETCH_FROM && shards > HARDWARE_STREAMS && column.is_none() {
+            job.prefetch_share = shards.div_ceil(job.outputs());
+        }
+        let planes = self.code.planes;
         let is_aligned = |shard: &*mut [u8]| shard.addr().is_multiple_of(PLANE_LEN);
-        let stream = footprint > STREAM_FROM
+        if footprint > STREAM_FROM
             && job.mode == Mode::Overwrite
-            && job.outputs.iter().all(is_aligned);
+            && len >= planes * PLANE_LEN
+            && job.outputs.iter().all(is_aligned)
+        {
+            job.mode = Mode::Stream;
+        }
+        job.columns = &self.columns[column.unwrap_or(0) * self.outputs..];
 
-        let code = self.code;
-        let (main, rest) = match &self.shape {
-            Shape::Xor if len >= PLANE_LEN => {
-                let xor = Kernel { run: self.table.xor, step: PLANE_LEN };
-                // SAFETY: the job is checked, the matrix is all ones, and a plane is there.
-                unsafe { run_in_two(&job, [xor, xor], len, stream) };
-                return !differs.get();
-            }
-            Shape::Unrolled(kernel) if column.is_none() => (*kernel, code.any_length),
-            Shape::Staged(schedule) if column.is_none() => {
-                job.schedule = schedule;
-                (code.staged, code.staged)
-            }
-            _ => (code.per_constant, code.any_length),
-        };
-
-        let planes_end = len - len % code.planes;
-        // SAFETY: `Kernels` proved the CPU, the job is checked, and its kernels were chosen for its
-        // matrix. A short block either follows a whole one or is bounced.
+        let planes_end = len - len % planes;
+        // SAFETY: `Kernels` proved the CPU, the job is checked, and each kernel gets the matrix that
+        // it was chosen for. The column kernel takes any one column.
         unsafe {
-            if len >= code.planes * PLANE_LEN {
-                let step = if stream { main.step.max(code.planes * PLANE_LEN) } else { main.step };
-                run_in_two(&job, [Kernel { step, ..main }, rest], planes_end, stream);
-            } else {
-                bounce::run(rest, &job, code.planes, len / code.planes);
+            match &self.shape {
+                Shape::Xor => {
+                    call::in_two(&job, [Kernel { run: self.table.xor, step: PLANE_LEN }; 2], len);
+                    return !differs.get();
+                }
+                Shape::Unrolled(kernels) if column.is_none() => {
+                    call::on_planes(&job, *kernels, planes, planes_end)
+                }
+                Shape::Staged(schedule) if column.is_none() => call::on_planes(
+                    &Job { schedule, ..job },
+                    [self.code.staged; 2],
+                    planes,
+                    planes_end,
+                ),
+                _ => self.run_column(&job, planes_end),
             }
             if planes_end < len {
                 job.columns = &job.columns[self.inputs * self.outputs..];
@@ -158,23 +159,17 @@ impl Program {
         }
         !differs.get()
     }
-}
 
-impl Kernels {
-    /// Sets `sum` to `a ^ b`.
+    /// # Safety
     ///
-    /// # Panics
-    ///
-    /// If the lengths differ.
-    pub fn xor(self, a: &[u8], b: &[u8], sum: &mut [u8]) {
-        let (len, differs) = (sum.len(), Cell::new(false));
-        if len < PLANE_LEN {
-            assert!(a.len() == len && b.len() == len);
-            return sum.iter_mut().zip(a.iter().zip(b)).for_each(|(sum, (a, b))| *sum = a ^ b);
-        }
-        // SAFETY: `self` proves the CPU, the job is checked, and a plane is there.
-        unsafe {
-            (self.0.xor)(&checked_job(&[a, b], Outputs::Overwrite(&mut [sum]), &differs), 0..len)
+    /// The job is checked and has one input, whose planes end at `end`.
+    unsafe fn run_column(&self, job: &Job, end: usize) {
+        let code = self.code;
+        let main = code.add_column.filter(|_| job.mode == Mode::Add).unwrap_or(code.column);
+        for (group, outputs) in job.outputs.chunks(COLUMN_OUTPUTS).enumerate() {
+            let job = Job { outputs, columns: &job.columns[group * COLUMN_OUTPUTS..], ..*job };
+            // SAFETY: part of a column is a matrix for those outputs.
+            unsafe { call::on_planes(&job, [main, code.column], code.planes, end) };
         }
     }
 }
@@ -184,47 +179,4 @@ fn is_corner(whole: &WholeMatrix, matrix: &[u8], outputs: usize) -> bool {
         column.iter().zip(whole.rows).all(|(constant, row)| row.get(index) == Some(constant))
     };
     (2..=whole.rows.len()).contains(&outputs) && matrix.chunks(outputs).enumerate().all(matches)
-}
-
-/// A job without a matrix, whose shards all have one length.
-#[inline]
-fn checked_job<'a>(
-    inputs: &'a [&[u8]],
-    outputs: Outputs<'a, '_>,
-    differs: &'a Cell<bool>,
-) -> Job<'a> {
-    let (mode, first, count): (_, *const *mut [u8], _) = match outputs {
-        Outputs::Overwrite(shards) => (Mode::Overwrite, shards.as_mut_ptr().cast(), shards.len()),
-        Outputs::Add(shards) => (Mode::Add, shards.as_mut_ptr().cast(), shards.len()),
-        Outputs::Compare(shards) => (Mode::Compare, shards.as_ptr().cast(), shards.len()),
-    };
-    // SAFETY: references and raw pointers to slices have the same layout, and both lists stay
-    // borrowed for as long as the job lives.
-    let (inputs, outputs) = unsafe {
-        (&*(ptr::from_ref(inputs) as *const [*const [u8]]), slice::from_raw_parts(first, count))
-    };
-    let len = inputs[0].len();
-    assert!(
-        inputs.iter().all(|shard| shard.len() == len)
-            && outputs.iter().all(|shard| shard.len() == len)
-    );
-    Job { inputs, outputs, columns: &[], schedule: &[], mode, prefetch: false, differs }
-}
-
-/// Gives `main` all the steps that fit before `end`, streamed if asked, and `rest` the remainder.
-///
-/// # Safety
-///
-/// Each kernel can do the job on its range. If `stream` is set, [`Mode::Stream`] suits the first.
-#[inline]
-unsafe fn run_in_two(job: &Job, [main, rest]: [Kernel; 2], end: usize, stream: bool) {
-    let split = end - end % main.step;
-    let run = |kernel: Kernel, job: &Job, bytes: Range<usize>| {
-        if !bytes.is_empty() {
-            // SAFETY: as the caller guarantees.
-            unsafe { (kernel.run)(job, bytes) }
-        }
-    };
-    run(main, &Job { mode: if stream { Mode::Stream } else { job.mode }, ..*job }, 0..split);
-    run(rest, job, split..end);
 }

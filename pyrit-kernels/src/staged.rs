@@ -64,10 +64,7 @@ impl<V: Vector, R: Ring<W>, const W: usize> Pass for Staged<V, R, W> {
         let mut entries = job.schedule.as_ptr();
 
         let group = Self::LAYOUT.input_group(job.inputs());
-        // Prefetching is spread over the rows, so that the arithmetic hides it.
-        let shards = job.inputs() + job.outputs();
-        let shards_a_row = shards.div_ceil(job.outputs());
-        let mut prefetched = 0;
+        let mut rows_done = 0;
 
         // SAFETY: the caller vouches for the CPU and the window. These are the loops that made the
         // schedule, so each row finds its inputs staged, and a group fits the scratch. Unfinished
@@ -78,17 +75,13 @@ impl<V: Vector, R: Ring<W>, const W: usize> Pass for Staged<V, R, W> {
                 while first_input < job.inputs() {
                     let end_input = job.inputs().min(first_input + group);
                     for input in first_input..end_input {
-                        let mut planes = [V::zero(); W];
-                        for (plane, vector) in planes.iter_mut().enumerate() {
-                            *vector = V::load(window.plane(job.input(input), plane));
-                        }
+                        let planes = window.load(job.input(input));
                         R::stage(planes, scratch.add((input - first_input) * R::STAGED_PLANES));
                     }
 
                     for row in 0..OUTPUT_GROUP.min(job.outputs() - first_output) {
-                        let next = shards.min(prefetched + shards_a_row);
-                        job.prefetch::<V, Self>(prefetched..next, window);
-                        prefetched = next;
+                        job.prefetch::<V>(rows_done..rows_done + 1, window, W);
+                        rows_done += 1;
 
                         let mut sums = Self::horner(&mut entries, scratch);
                         if first_input > 0 {

@@ -27,9 +27,19 @@ impl Kernel {
     }
 }
 
+/// One shape of the per-constant kernel.
+pub struct PerConstant {
+    /// The outputs of one pass.
+    pub rows: usize,
+    /// It may take whole blocks only.
+    pub fastest: Kernel,
+    /// For what that leaves over.
+    pub any_length: Kernel,
+}
+
 /// An encoder with the matrix unrolled into it.
 pub struct WholeMatrix {
-    /// Takes any top-left corner of `rows` that is at least two rows high.
+    /// Takes any length, and any top-left corner of `rows` that is at least two rows high.
     pub kernel: Kernel,
     /// The matrix. Each row is shorter than the one before.
     pub rows: &'static [&'static [u8]],
@@ -39,10 +49,12 @@ pub struct WholeMatrix {
 pub struct CodeKernels {
     /// `w`.
     pub planes: usize,
-    /// The per-constant kernel, for what the other unrolled kernels leave over.
-    pub any_length: Kernel,
-    /// The per-constant kernel in its fastest shape.
-    pub per_constant: Kernel,
+    /// The shapes of the per-constant kernel.
+    pub per_constant: &'static [PerConstant],
+    /// The per-constant kernel for a single input. It takes any length.
+    pub column: Kernel,
+    /// A leaner one, only for adding.
+    pub add_column: Option<Kernel>,
     /// The encoder for the common shapes.
     pub whole_matrix: Option<WholeMatrix>,
     /// The staged kernel, which takes any length.

@@ -73,10 +73,10 @@ impl Cauchy<'_> {
         let (data, parity) = sources.split_at(sources.partition_point(|&shard| shard < k));
         let mut kept = data.iter().copied().peekable();
         let lost = (0..k).filter(|shard| kept.next_if_eq(shard).is_none());
-        let swaps: ArrayVec<(u8, u8), 256> = lost
-            .zip(parity)
-            .map(|(lost, &used)| (self.points[lost], self.row_point(used - k)))
-            .collect();
+        let mut swaps = ArrayVec::<(u8, u8), 256>::new();
+        swaps.extend(
+            lost.zip(parity).map(|(lost, &used)| (self.points[lost], self.row_point(used - k))),
+        );
         let rescaled = |shard: usize| {
             let Position { point, mut log_scale } = self.position(k, shard);
             for &(lost, used) in &swaps {
@@ -86,7 +86,8 @@ impl Cauchy<'_> {
             Position { point, log_scale }
         };
 
-        let rows: ArrayVec<Position, 256> = wanted.iter().map(|&shard| rescaled(shard)).collect();
+        let mut rows = ArrayVec::<Position, 256>::new();
+        rows.extend(wanted.iter().map(|&shard| rescaled(shard)));
         for (&source, column) in sources.iter().zip(columns.chunks_exact_mut(rows.len().max(1))) {
             let source = rescaled(source);
             for (element, row) in column.iter_mut().zip(&rows) {

@@ -1,9 +1,10 @@
 //! Field arithmetic and the user's own matrices.
 
+use crate::kernels::check_matrix;
 use crate::reference;
 use crate::support::*;
 use fastrand::Rng;
-use pyrit_core::{Backend, Error, Field, Matrix};
+use pyrit_core::{Error, Field, Matrix};
 
 fn random_rows(rng: &mut Rng, field: Field, rows: usize, columns: usize) -> Vec<Vec<u8>> {
     let zeros = rng.u8(..4);
@@ -36,13 +37,7 @@ fn any_matrix_multiplies_like_the_reference() {
         };
         let len = field.bits() * rng.usize(..150);
         let inputs = random_shards(rng, columns, len);
-        let expected = reference::multiply(field, transform, &elements, &inputs);
-        let plan = Matrix::new(field, rows, columns, &elements.concat()).unwrap().plan(transform);
-        for backend in Backend::available() {
-            let mut outputs = random_shards(rng, rows, len);
-            plan.clone().with_backend(backend).unwrap().apply(&inputs, &mut outputs).unwrap();
-            assert_shards(&outputs, &expected, (field, transform, backend, rows, columns));
-        }
+        check_matrix(rng, field, transform, &elements, &inputs);
     }
 }
 

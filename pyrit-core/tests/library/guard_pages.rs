@@ -69,7 +69,7 @@ fn no_kernel_leaves_its_shards() {
 #[test]
 fn no_kernel_leaves_large_shards() {
     let rng = &mut Rng::with_seed(11);
-    for (k, r) in [(7, 1), (10, 4), (16, 4), (8, 8), (30, 9), (60, 6)] {
+    for (k, r) in [(7, 1), (10, 4), (16, 4), (8, 8), (33, 17), (60, 6)] {
         let codec = pyrit_core::Codec::new(k, r).unwrap();
         let len = (34 << 20) / (k + r) / 64 * 64 + 7;
         let shards = crate::large::long_stripe(rng, &codec, len);

@@ -3,7 +3,7 @@
 use crate::reference;
 use crate::support::*;
 use fastrand::Rng;
-use pyrit_core::{Backend, Codec, Matrix, ShardBuf};
+use pyrit_core::{Backend, Codec, Field, Matrix, ShardBuf, Transform};
 
 #[test]
 fn every_constant_of_every_field() {
@@ -11,34 +11,55 @@ fn every_constant_of_every_field() {
     for (field, transform) in
         FIELDS.into_iter().flat_map(|field| TRANSFORMS.map(|transform| (field, transform)))
     {
-        // One column goes to the per-constant kernels, and many to the staged one. Each constant
-        // comes in every row of a pass.
-        for (columns, shift) in [(1, 0), (1, 1), (1, 2), (1, 3), (12, 0)] {
-            let constant =
-                |row: usize, column: usize| ((row + shift + 5 * column) % field.size()) as u8;
-            let rows: Vec<Vec<u8>> = (0..field.size())
-                .map(|row| (0..columns).map(|column| constant(row, column)).collect())
-                .collect();
-            let inputs = random_shards(rng, columns, field.bits() * (4 * 64 + 37));
-            let expected = reference::multiply(field, transform, &rows, &inputs);
-            let plan =
-                Matrix::new(field, rows.len(), columns, &rows.concat()).unwrap().plan(transform);
-            for backend in Backend::available() {
-                let mut outputs = random_shards(rng, rows.len(), inputs[0].len());
-                plan.clone().with_backend(backend).unwrap().apply(&inputs, &mut outputs).unwrap();
-                assert_shards(&outputs, &expected, (field, transform, backend, columns));
+        // The number of columns and of rows picks the kernel. Each constant comes in every row of a
+        // pass, as the rows start at each constant in turn.
+        for (columns, rows) in [(1, field.size()), (2, 2), (2, 3), (40, 20)] {
+            let inputs = random_shards(rng, columns, field.bits() * (3 * 64 + 37));
+            let starts = if columns == 2 { field.size() } else { 1 };
+            for start in 0..starts {
+                let constant =
+                    |row: usize, column: usize| ((start + row + 19 * column) % field.size()) as u8;
+                let matrix: Vec<Vec<u8>> = (0..rows)
+                    .map(|row| (0..columns).map(|column| constant(row, column)).collect())
+                    .collect();
+                check_matrix(rng, field, transform, &matrix, &inputs);
             }
         }
     }
 }
 
-/// The unrolled encoders have an exit for each `k`.
+/// Checks a matrix on every backend: applied at once, and one input at a time.
+pub fn check_matrix(
+    rng: &mut Rng,
+    field: Field,
+    transform: Transform,
+    rows: &[Vec<u8>],
+    inputs: &[Vec<u8>],
+) {
+    let expected = reference::multiply(field, transform, rows, inputs);
+    let matrix = Matrix::new(field, rows.len(), inputs.len(), &rows.concat()).unwrap();
+    for backend in Backend::available() {
+        let plan = matrix.plan(transform).with_backend(backend).unwrap();
+        let context = (field, transform, backend, rows.len(), inputs.len(), rows[0][0]);
+        let mut outputs = random_shards(rng, rows.len(), inputs[0].len());
+        plan.apply(inputs, &mut outputs).unwrap();
+        assert_shards(&outputs, &expected, context);
+
+        outputs.iter_mut().for_each(|shard| rng.fill(shard));
+        let mut sum = plan.apply_incrementally(&mut outputs).unwrap();
+        inputs.iter().enumerate().for_each(|(index, input)| sum.add(index, input).unwrap());
+        sum.finish().unwrap();
+        assert_shards(&outputs, &expected, ("incremental", context));
+    }
+}
+
+/// The unrolled encoders have an exit for each `k`, and code of their own for each `r`.
 #[test]
-fn every_storage_shape_encodes() {
+fn every_shape_up_to_64_shards_encodes() {
     let rng = &mut Rng::with_seed(2);
-    for (k, r) in (1..=6).flat_map(|r| (1..=64 - r).map(move |k| (k, r))) {
+    for (k, r) in (1..64).flat_map(|r| (1..=64 - r).map(move |k| (k, r))) {
         for codec in codes(k, r).filter(|codec| codec.field().size() <= 64) {
-            let shards = stripe(rng, &codec, 2 * codec.block_len());
+            let shards = stripe(rng, &codec, codec.field().bits() * 9);
             for codec in on_every_backend(&codec) {
                 let mut parity = random_shards(rng, r, shards[0].len());
                 codec.encode(&shards[..k], &mut parity).unwrap();

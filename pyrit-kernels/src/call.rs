@@ -1,0 +1,106 @@
+//! Turns borrowed shards into a job, and the job into calls of kernels.
+
+use crate::job::Mode;
+use crate::{Job, Kernel, Kernels, PLANE_LEN, bounce};
+use core::cell::Cell;
+use core::{ptr, slice};
+
+/// The shards on the result's side of a job.
+pub enum Outputs<'a, 'b> {
+    /// They become the products.
+    Overwrite(&'a mut [&'b mut [u8]]),
+    /// The products are added to them.
+    Add(&'a mut [&'b mut [u8]]),
+    /// They are compared with the products.
+    Compare(&'a [&'b [u8]]),
+}
+
+impl Kernels {
+    /// Sets `sum` to `a ^ b`.
+    ///
+    /// # Panics
+    ///
+    /// If the lengths differ.
+    pub fn xor(self, a: &[u8], b: &[u8], sum: &mut [u8]) {
+        let (len, differs) = (sum.len(), Cell::new(false));
+        // SAFETY: `self` proves the CPU, and the job is checked.
+        unsafe {
+            (self.0.xor)(&checked_job(&[a, b], Outputs::Overwrite(&mut [sum]), &differs), 0..len)
+        }
+    }
+}
+
+/// A job without a matrix, whose shards all have one length.
+#[inline]
+pub(crate) fn checked_job<'a>(
+    inputs: &'a [&[u8]],
+    outputs: Outputs<'a, '_>,
+    differs: &'a Cell<bool>,
+) -> Job<'a> {
+    let (mode, first, count): (_, *const *mut [u8], _) = match outputs {
+        Outputs::Overwrite(shards) => (Mode::Overwrite, shards.as_mut_ptr().cast(), shards.len()),
+        Outputs::Add(shards) => (Mode::Add, shards.as_mut_ptr().cast(), shards.len()),
+        Outputs::Compare(shards) => (Mode::Compare, shards.as_ptr().cast(), shards.len()),
+    };
+    // SAFETY: references and raw pointers to slices have the same layout, and both lists stay
+    // borrowed for as long as the job lives.
+    let (inputs, outputs) = unsafe {
+        (&*(ptr::from_ref(inputs) as *const [*const [u8]]), slice::from_raw_parts(first, count))
+    };
+    let len = inputs[0].len();
+    assert!(
+        inputs.iter().all(|shard| shard.len() == len)
+            && outputs.iter().all(|shard| shard.len() == len)
+    );
+    Job { inputs, outputs, columns: &[], schedule: &[], mode, prefetch_share: 0, differs }
+}
+
+/// Gives `main` all of its steps that fit before `end`, and `rest` the remainder, which is never
+/// streamed.
+///
+/// # Safety
+///
+/// Each kernel can do the job on its range.
+#[inline(always)]
+pub(crate) unsafe fn in_two(job: &Job, [main, rest]: [Kernel; 2], end: usize) {
+    let split = end - end % main.step;
+    // SAFETY: as the caller guarantees.
+    unsafe {
+        if split > 0 {
+            (main.run)(job, 0..split);
+        }
+        if split < end {
+            match job.mode {
+                Mode::Stream => (rest.run)(&Job { mode: Mode::Overwrite, ..*job }, split..end),
+                _ => (rest.run)(job, split..end),
+            }
+        }
+    }
+}
+
+/// Codes the whole blocks and the short block.
+///
+/// # Safety
+///
+/// The kernels suit the CPU and the job, `rest` takes any length, and the planes end at `end`. The
+/// job is streamed only if it has a whole block.
+#[inline(always)]
+pub(crate) unsafe fn on_planes(
+    job: &Job,
+    [mut main, rest]: [Kernel; 2],
+    planes: usize,
+    end: usize,
+) {
+    let block_len = planes * PLANE_LEN;
+    if job.mode == Mode::Stream {
+        main.step = main.step.max(block_len);
+    }
+    // SAFETY: as the caller guarantees. A short block either follows a whole one or is bounced.
+    unsafe {
+        if end >= block_len {
+            in_two(job, [main, rest], end);
+        } else {
+            bounce::run(rest, job, planes, end / planes);
+        }
+    }
+}
