@@ -1,0 +1,99 @@
+//! The command line.
+
+use clap::{Args, Parser};
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+const EXIT_CODES: &str = "\
+Exit codes:
+  0  done (a decode that had to work around damage warns and exits 0)
+  1  verify found damage that can be repaired
+  2  wrong usage
+  3  the data cannot be recovered
+  4  an I/O failure";
+
+/// Protects a file with k data shards and r parity shards, of which any k give it back.
+#[derive(Parser)]
+#[command(name = "pyrit", version, after_help = EXIT_CODES)]
+pub enum Command {
+    /// Turn a file into k+r shard files
+    #[command(after_help = EXIT_CODES)]
+    Encode(Encode),
+    /// Get the file back from its shards
+    #[command(after_help = EXIT_CODES)]
+    Decode(Decode),
+    /// Read every shard and tell what is damaged
+    #[command(after_help = EXIT_CODES)]
+    Verify(Inspect),
+    /// Write missing and damaged shards again
+    #[command(after_help = EXIT_CODES)]
+    Repair(Repair),
+    /// Show what shards say of themselves, without reading their data
+    #[command(after_help = EXIT_CODES)]
+    Info(Inspect),
+}
+
+#[derive(Args)]
+pub struct Encode {
+    /// The file to protect, or - for standard input
+    #[arg(value_name = "FILE|-")]
+    pub input: PathBuf,
+    /// Data shards: how many it takes to get the file back
+    #[arg(short = 'k', long = "data", value_name = "K", default_value_t = 10)]
+    pub data: usize,
+    /// Parity shards: how many can be lost. k+r is at most 256
+    #[arg(short = 'r', long = "parity", value_name = "R", default_value_t = 4)]
+    pub parity: usize,
+    /// Where the shards go. Several folders get them in turn
+    #[arg(short, long = "output", value_name = "DIR", default_value = ".")]
+    pub outputs: Vec<PathBuf>,
+    /// The name to store and to call the shards by [default: the file's, or "stdin"]
+    #[arg(long)]
+    pub name: Option<OsString>,
+    /// Overwrite existing files
+    #[arg(short, long)]
+    pub force: bool,
+}
+
+#[derive(Args)]
+pub struct Sources {
+    /// Shard files, or folders that hold them
+    #[arg(value_name = "SHARD|DIR", required = true)]
+    pub paths: Vec<PathBuf>,
+    /// Take only the set with this stored name, or whose run id starts like this
+    #[arg(long, value_name = "NAME|ID")]
+    pub set: Option<OsString>,
+}
+
+#[derive(Args)]
+pub struct Decode {
+    #[command(flatten)]
+    pub sources: Sources,
+    /// A file, a folder, or - for standard output [default: the stored name, in this folder]
+    #[arg(short, long, value_name = "FILE|-")]
+    pub output: Option<PathBuf>,
+    /// Overwrite an existing file
+    #[arg(short, long)]
+    pub force: bool,
+}
+
+#[derive(Args)]
+pub struct Inspect {
+    #[command(flatten)]
+    pub sources: Sources,
+    /// Print one JSON document
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub struct Repair {
+    #[command(flatten)]
+    pub sources: Sources,
+    /// Write the new shards here, and leave the sources alone
+    #[arg(short, long, value_name = "DIR")]
+    pub output: Option<PathBuf>,
+    /// Overwrite other files that have the name of a missing shard
+    #[arg(short, long)]
+    pub force: bool,
+}

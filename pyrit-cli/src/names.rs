@@ -1,0 +1,150 @@
+//! Names are untrusted bytes. This is the only way from one to a path or to the terminal.
+
+use std::ffi::{OsStr, OsString};
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
+
+/// Leaves room for our suffixes within the 255 bytes of a file name.
+const LONGEST_STEM: usize = 200;
+
+/// Control characters, and those that reorder or break the text around them.
+fn is_unsafe(character: char) -> bool {
+    character.is_control()
+        || matches!(character, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// For printing: unsafe characters and bytes that are not UTF-8 become escapes.
+pub fn shown(name: impl AsRef<OsStr>) -> String {
+    let mut text = String::new();
+    for chunk in name.as_ref().as_bytes().utf8_chunks() {
+        for character in chunk.valid().chars() {
+            if is_unsafe(character) {
+                text.extend(character.escape_default());
+            } else {
+                text.push(character);
+            }
+        }
+        text += &chunk.invalid().escape_ascii().to_string();
+    }
+    text
+}
+
+/// One path component: the stored name, with `_` for each slash and unsafe character.
+pub fn file_name(stored: &OsStr) -> OsString {
+    if stored.is_empty() || stored == "." || stored == ".." {
+        return "_".into();
+    }
+    let mut bytes = Vec::new();
+    for chunk in stored.as_bytes().utf8_chunks() {
+        bytes.extend(
+            chunk
+                .valid()
+                .replace(|character| character == '/' || is_unsafe(character), "_")
+                .bytes(),
+        );
+        bytes.extend(chunk.invalid());
+    }
+    OsString::from_vec(bytes)
+}
+
+/// A long name is cut, and gets a hash so that it stays apart from others that start alike.
+fn stem(name: &OsStr, longest: usize) -> OsString {
+    let bytes = name.as_bytes();
+    if bytes.len() <= longest {
+        return name.to_owned();
+    }
+    let is_continuation = |byte: u8| byte & 0xc0 == 0x80;
+    let end = (LONGEST_STEM - 3..=LONGEST_STEM)
+        .rfind(|&end| !is_continuation(bytes[end]))
+        .unwrap_or(LONGEST_STEM);
+    let mut stem = OsStr::from_bytes(&bytes[..end]).to_owned();
+    stem.push(format!("~{}", &blake3::hash(bytes).to_hex()[..8]));
+    stem
+}
+
+/// `NAME.007.pyrit`. A `variant` above 0 gives another name for the same shard, in the same order.
+pub fn shard_file_name(stored: &OsStr, index: usize, variant: usize) -> OsString {
+    let mut name = stem(&file_name(stored), LONGEST_STEM);
+    name.push(if variant == 0 {
+        format!(".{index:03}.pyrit")
+    } else {
+        format!(".{index:03}.{variant}.pyrit")
+    });
+    name
+}
+
+/// What an unfinished file is being written for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Work {
+    Encoding,
+    Repairing,
+    Decoding,
+}
+
+impl Work {
+    fn suffix(self) -> &'static str {
+        match self {
+            Work::Encoding => ".pyrit-encoding",
+            Work::Repairing => ".pyrit-repairing",
+            Work::Decoding => ".pyrit-decoding",
+        }
+    }
+
+    /// Always the same for one file, so that the next run clears away what a killed one left.
+    pub fn temporary_name(self, finished: &OsStr) -> OsString {
+        [OsStr::new("."), &stem(finished, LONGEST_STEM + 30), OsStr::new(self.suffix())]
+            .into_iter()
+            .collect()
+    }
+
+    pub fn of(name: &OsStr) -> Option<Work> {
+        let is_temporary = |work: &Work| {
+            name.as_bytes().starts_with(b".") && name.as_bytes().ends_with(work.suffix().as_bytes())
+        };
+        [Work::Encoding, Work::Repairing, Work::Decoding].into_iter().find(is_temporary)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::path::{Component, Path};
+
+    #[test]
+    fn any_stored_name_is_one_short_component_and_prints_safely() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let pieces: [&[u8]; 10] = [
+            b"/",
+            b".",
+            b"..",
+            b"\0",
+            b"\x1b",
+            b"\xc2\x9b",
+            b"\xc2",
+            b"\x9b",
+            "é".as_bytes(),
+            b"a",
+        ];
+        for round in 0..5000 {
+            let mut bytes: Vec<u8> = (0..rng.usize(..[4, 300][round % 2]))
+                .flat_map(|_| pieces[rng.usize(..10)])
+                .copied()
+                .collect();
+            bytes.truncate(255);
+            let stored = OsStr::from_bytes(&bytes);
+            assert!(!shown(stored).contains(char::is_control));
+            let (file, shard) = (file_name(stored), shard_file_name(stored, 255, 9));
+            for name in [
+                Work::Decoding.temporary_name(&file),
+                Work::Repairing.temporary_name(&shard),
+                file,
+                shard,
+            ] {
+                assert_eq!(
+                    Path::new(&name).components().collect::<Vec<_>>(),
+                    [Component::Normal(&name)]
+                );
+                assert!(name.len() <= 255 && !name.to_string_lossy().contains(char::is_control));
+            }
+        }
+    }
+}

@@ -1,0 +1,42 @@
+//! Output for people. None of it panics on a closed pipe, as `println!` would.
+
+use crate::failure::{IoContext, Result};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use std::fmt::Display;
+use std::io::{self, ErrorKind, Write};
+
+/// A line of the result. A reader that has left does not change the verdict.
+pub fn print(line: impl Display) -> Result<()> {
+    match writeln!(io::stdout(), "{line}") {
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+        result => result.doing("write", "standard output"),
+    }
+}
+
+/// A line on standard error. There is nowhere to report that this failed.
+pub fn note(line: impl Display) {
+    let _ = writeln!(io::stderr(), "{line}");
+}
+
+pub fn warn(line: impl Display) {
+    note(format!("pyrit: warning: {line}"));
+}
+
+/// Shows only if standard error is a terminal, and goes away when dropped.
+pub fn progress(action: &'static str, bytes: Option<u64>) -> ProgressBar {
+    let (bar, template) = match bytes {
+        Some(bytes) => (
+            ProgressBar::new(bytes),
+            "{msg} {wide_bar} {bytes}/{total_bytes} {bytes_per_sec} {eta}",
+        ),
+        None => (ProgressBar::no_length(), "{msg} {spinner} {bytes} {bytes_per_sec}"),
+    };
+    let style =
+        ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
+    bar.with_style(style).with_message(action).with_finish(ProgressFinish::AndClear)
+}
+
+/// "1 shard", "2 shards".
+pub fn count(number: impl TryInto<u8> + Display + Copy, noun: &str) -> String {
+    format!("{number} {noun}{}", if matches!(number.try_into(), Ok(1)) { "" } else { "s" })
+}
