@@ -2,32 +2,109 @@
 
 extern crate alloc;
 
+mod bench;
+mod ci;
+mod crash;
+mod emulate;
+mod faults;
+mod file_bench;
+mod large;
 // The source is shared, not the crate, so that stale tables cannot keep their own generator from
 // building.
 #[path = "../../pyrit-core/src/math/mod.rs"]
 #[allow(dead_code, reason = "decoding is of no use here")]
 mod math;
+mod memory;
+mod outside;
+mod packages;
+mod support;
 mod tables;
+mod xor_counts;
 
 use anyhow::Result;
 use clap::Parser;
+use std::path::PathBuf;
 use xshell::Shell;
 
+/// Pyrit's automation.
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
+    /// Lints, the table check, the tests, and the next three
+    Ci,
+    /// Dispatch and the golden vectors on four older x86 CPUs (needs qemu-user)
+    OldCpus,
+    /// The library's tests on NEON, with and without three-way XOR (see .ci/run for the packages)
+    Aarch64,
+    /// Run every backend in an unoptimized program without std, on a 2 MiB stack
+    NoStd,
     /// Derive the checked-in tables from the math
     GenTables {
         /// Write nothing, and fail if a table is stale
         #[arg(long)]
         check: bool,
     },
+    /// Measure the library beside ISA-L and the Rust peers; --fetch-isal downloads ISA-L 2.32
+    #[command(disable_help_flag = true)]
+    Bench {
+        #[arg(allow_hyphen_values = true)]
+        options: Vec<String>,
+    },
+    /// Measure the command beside a plain copy, par2 and zfec
+    BenchFiles {
+        /// The file's size in MiB
+        #[arg(long, default_value_t = 1024)]
+        mib: u64,
+        /// The turns that each contender gets
+        #[arg(long, default_value = "9")]
+        rounds: std::num::NonZeroUsize,
+    },
+    /// Count the XORs of field, ring and sparse ring matrices
+    XorCounts,
+    /// Measure what pyrit-core adds to a program's build time and size
+    Cost,
+    /// The kernel tests under valgrind
+    Memcheck,
+    /// Run both fuzz targets with AddressSanitizer (needs cargo-fuzz and a nightly toolchain)
+    Fuzz {
+        #[arg(long, default_value_t = 600)]
+        seconds: u32,
+    },
+    /// Kill encode and repair at random moments, and run them on a full disk (Linux)
+    Crash {
+        #[arg(long, default_value_t = 300)]
+        kills: usize,
+    },
+    /// The part of `crash` that runs in a mount namespace
+    #[command(hide = true)]
+    FullDisk { pyrit: PathBuf },
+    /// Plant faults in a copy of the last commit, and see that the tests catch each
+    Faults,
+    /// Shards and files above 4 GiB (needs 9 GiB of memory and 15 GiB of disk)
+    Large,
+    /// Package the crates, and use them and the last commit from outside the checkout
+    Packages,
 }
 
 fn main() -> Result<()> {
-    let shell = Shell::new()?;
-    shell.change_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/.."));
+    let shell = &Shell::new()?;
+    shell.change_dir(support::root());
     match Task::parse() {
-        Task::GenTables { check } => tables::generate(&shell, check),
+        Task::Ci => ci::run(shell),
+        Task::OldCpus => emulate::old_cpus(shell),
+        Task::Aarch64 => emulate::aarch64(shell),
+        Task::NoStd => outside::no_std(),
+        Task::GenTables { check } => tables::generate(shell, check),
+        Task::Bench { options } => bench::run(shell, options),
+        Task::BenchFiles { mib, rounds } => file_bench::run(shell, mib << 20, rounds.get()),
+        Task::XorCounts => xor_counts::print(),
+        Task::Cost => outside::cost(shell),
+        Task::Memcheck => memory::memcheck(shell),
+        Task::Fuzz { seconds } => memory::fuzz(shell, seconds),
+        Task::Crash { kills } => crash::run(shell, kills),
+        Task::FullDisk { pyrit } => crash::full_disk(shell, &pyrit),
+        Task::Faults => faults::run(shell),
+        Task::Large => large::run(shell),
+        Task::Packages => packages::run(shell),
     }
 }

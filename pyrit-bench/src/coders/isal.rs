@@ -226,10 +226,8 @@ impl Coder for IsalCoder {
         };
         let (mut read, mut inverse) = (rows(&self.matrix, &loss.sources), vec![0; k * k]);
         // SAFETY: both matrices are k by k.
-        ensure!(
-            unsafe { (self.invert)(read.as_mut_ptr(), inverse.as_mut_ptr(), k as c_int) } == 0,
-            "singular matrix"
-        );
+        let status = unsafe { (self.invert)(read.as_mut_ptr(), inverse.as_mut_ptr(), k as c_int) };
+        ensure!(status == 0, "singular matrix");
         let decoder = rows(&inverse, &loss.lost);
         // SAFETY: at most `r` shards are lost, which is what the tables have room for.
         unsafe {

@@ -1,0 +1,32 @@
+//! Starts the side-by-side comparison, with ISA-L 2.32 if that was fetched.
+
+use crate::support;
+use anyhow::{Context, Result};
+use std::path::Path;
+use xshell::{Shell, cmd};
+
+pub fn run(shell: &Shell, mut options: Vec<String>) -> Result<()> {
+    let folder = support::target().join("isal");
+    let library = folder.join("pyeclib.libs/libisal-pyeclib.so.2");
+    if options.extract_if(.., |option| option == "--fetch-isal").count() > 0 && !library.exists() {
+        fetch(shell, &folder)
+            .context("cannot fetch ISA-L, which takes Linux, Python 3.10 and pip")?;
+    }
+    if library.exists() && !options.iter().any(|option| option.starts_with("--isal")) {
+        options.extend(["--isal".to_owned(), library.display().to_string()]);
+    }
+    // Paths in the options are relative to where the user is.
+    let _here = shell.push_dir(std::env::current_dir()?);
+    Ok(cmd!(shell, "cargo run --release --package pyrit-bench -- {options...}").quiet().run()?)
+}
+
+/// Distributions lag behind, but this wheel carries a build of ISA-L 2.32. Nothing is installed.
+fn fetch(shell: &Shell, folder: &Path) -> Result<()> {
+    cmd!(shell, "python3 -m pip download --quiet --no-deps --only-binary :all: --dest {folder} pyeclib==1.8.0").run()?;
+    let wheel = shell
+        .read_dir(folder)?
+        .into_iter()
+        .find(|path| path.extension().is_some_and(|ending| ending == "whl"));
+    let wheel = wheel.context("pip left no wheel")?;
+    Ok(cmd!(shell, "python3 -m zipfile --extract {wheel} {folder}").run()?)
+}

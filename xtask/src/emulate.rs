@@ -1,0 +1,85 @@
+//! The tests on CPUs that this machine is not.
+
+use crate::support::{self, run_tests};
+use anyhow::{Context, Result, ensure};
+use std::path::Path;
+use xshell::{Shell, cmd};
+
+const AARCH64: &str = "aarch64-unknown-linux-gnu";
+
+pub fn old_cpus(shell: &Shell) -> Result<()> {
+    ensure!(
+        support::is_installed(shell, "qemu-x86_64"),
+        "qemu-x86_64 is missing: install the package qemu-user"
+    );
+    cmd!(shell, "cargo test --workspace --no-run --quiet").run()?;
+    let pyrit = support::target().join("debug/pyrit");
+    let cpus = [
+        ("qemu64", "Portable,Sse"),
+        ("Nehalem", "Portable,Sse"),
+        ("IvyBridge", "Portable,Sse"),
+        ("Haswell", "Portable,Sse,Avx2"),
+    ];
+    for (cpu, backends) in cpus {
+        println!("{cpu}:");
+        let tests = cmd!(shell, "cargo test --workspace --test library --")
+            .env("CARGO_TARGET_X86_64_UNKNOWN_LINUX_GNU_RUNNER", format!("qemu-x86_64 -cpu {cpu}"))
+            .env("PYRIT_EXPECT_BACKENDS", backends);
+        run_tests(tests, &["backends::", "golden::", "the_largest_shapes"])?;
+        // The command's hashes have a dispatch of their own.
+        cmd!(shell, "qemu-x86_64 -cpu {cpu} {pyrit} verify pyrit-cli/tests/golden/v1/two-stripes")
+            .quiet()
+            .output()?;
+    }
+    Ok(())
+}
+
+pub fn aarch64(shell: &Shell) -> Result<()> {
+    let _compiler = shell.push_env("RUSTC", compiler_for_aarch64(shell)?);
+    let _linker =
+        shell.push_env("CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER", "aarch64-linux-gnu-gcc");
+    let _warnings =
+        shell.push_env("CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUSTFLAGS", "--deny warnings");
+    // Another compiler would undo the host's build of the macro.
+    let _target = shell.push_env("CARGO_TARGET_DIR", support::target().join("cross"));
+    let others = [
+        "--package",
+        "pyrit-kernels-sse",
+        "--package",
+        "pyrit-kernels-avx2",
+        "--package",
+        "pyrit-kernels-avx512",
+    ];
+    let test =
+        || cmd!(shell, "cargo test --target {AARCH64} --package pyrit-core {others...} --tests");
+    test().arg("--no-run").run()?;
+    for (cpu, note) in [("cortex-a72", "NEON"), ("max", "NEON and SHA3")] {
+        println!("{cpu} ({note}):");
+        let tests = test()
+            .env(
+                "CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER",
+                format!("qemu-aarch64 -cpu {cpu}"),
+            )
+            .env("PYRIT_EXPECT_BACKENDS", "Portable,Neon");
+        // The empty filter matches all.
+        run_tests(tests.arg("--"), &["", "backends::", "golden::"])?;
+    }
+    Ok(())
+}
+
+/// The usual compiler if it has the target, or else Debian's.
+fn compiler_for_aarch64(shell: &Shell) -> Result<String> {
+    let debian = cmd!(shell, "dpkg -L rustc-web").ignore_stderr().read().unwrap_or_default();
+    let has_target = |rustc: &&str| {
+        cmd!(shell, "{rustc} --print target-libdir --target {AARCH64}")
+            .read()
+            .is_ok_and(|folder| Path::new(&folder).is_dir())
+    };
+    let found = ["rustc"]
+        .into_iter()
+        .chain(debian.lines().filter(|path| path.ends_with("bin/rustc")))
+        .find(has_target);
+    Ok(found
+        .context("no compiler has the AArch64 target: .ci/run shows what to install")?
+        .to_owned())
+}

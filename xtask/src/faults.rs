@@ -1,0 +1,83 @@
+//! Plants faults, one at a time, to see that the tests catch each.
+
+use crate::support::{self, root};
+use anyhow::{Result, ensure};
+use xshell::{Shell, cmd};
+
+/// What it is, the file, the text to replace, and the replacement. The command's come first, as
+/// they need no new kernels.
+const FAULTS: &[[&str; 4]] = &[
+    [
+        "a skipped chunk checksum",
+        "pyrit-cli/src/discover/identify.rs",
+        "(tag == Tag::new(&run.id, index, stripe, chunk))",
+        "(tag.index_in(&run.id) == Some(index))",
+    ],
+    [
+        "a skipped description checksum",
+        "pyrit-cli/src/format/description.rs",
+        "checksum(covered) == **stored",
+        "covered.len() > stored.len()",
+    ],
+    ["a skipped content hash", "pyrit-cli/src/recover.rs", " && hash == run.content_hash", ""],
+    ["stale bytes as padding", "pyrit-cli/src/commands/encode.rs", "stripe.pad();", ""],
+    [
+        "a wrong matrix for the tail bytes",
+        "pyrit-core/src/codec.rs",
+        "Cauchy::of(Field::Gf256).decoding",
+        "Cauchy::of(self.field()).decoding",
+    ],
+    [
+        "a thread's range cut inside a block",
+        "pyrit-core/src/threads.rs",
+        "/ pieces * self.block_len",
+        "/ pieces * self.block_len + 64",
+    ],
+    [
+        "a dropped tail",
+        "pyrit-kernels/src/program.rs",
+        "if planes_end < len {",
+        "if planes_end + 1 < len {",
+    ],
+    [
+        "a read past the last plane",
+        "pyrit-kernels/src/bytewise.rs",
+        "if bytes.end < V::BYTES {",
+        "if bytes.end < 1 {",
+    ],
+    [
+        "a wrong rotation for one constant",
+        "pyrit-codegen/src/passes.rs",
+        "self.form.multiply(constant, self",
+        "self.form.multiply(if constant == 200 { 201 } else { constant }, self",
+    ],
+];
+
+pub fn run(shell: &Shell) -> Result<()> {
+    let (scratch, root) = (support::scratch()?, root());
+    shell.change_dir(scratch.path());
+    shell.set_var("CARGO_TARGET_DIR", scratch.path().join("target"));
+    cmd!(shell, "git clone --quiet {root} .").run()?;
+    let tests = || {
+        cmd!(
+            shell,
+            "cargo test --quiet --package pyrit-core --package pyrit-cli --all-features --test library --test command"
+        )
+    };
+    tests().output()?;
+
+    let mut missed: Vec<&str> = Vec::new();
+    for [fault, path, right, wrong] in FAULTS {
+        let source = shell.read_file(path)?;
+        ensure!(source.matches(right).count() == 1, "{path} does not have `{right}` exactly once");
+        shell.write_file(path, source.replace(right, wrong))?;
+        // A fault that does not compile would show nothing.
+        tests().arg("--no-run").output()?;
+        let is_caught = !tests().ignore_status().output()?.status.success();
+        println!("{}: {fault}", if is_caught { "caught" } else { "MISSED" });
+        missed.extend((!is_caught).then_some(*fault));
+        shell.write_file(path, source)?;
+    }
+    ensure!(missed.is_empty(), "the tests missed {missed:?}");
+    Ok(())
+}

@@ -1,0 +1,73 @@
+//! A program without std that encodes on every backend. `cargo xtask no-std` builds it.
+
+#![no_std]
+#![no_main]
+
+extern crate alloc;
+
+use alloc::{vec, vec::Vec};
+use core::alloc::{GlobalAlloc, Layout};
+use pyrit_core::{Backend, Codec};
+
+#[link(name = "c")]
+unsafe extern "C" {
+    fn aligned_alloc(align: usize, size: usize) -> *mut u8;
+    fn free(memory: *mut u8);
+    safe fn abort() -> !;
+}
+
+struct Libc;
+
+// SAFETY: the C library's allocator gives what is asked for.
+unsafe impl GlobalAlloc for Libc {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the size is a multiple of the alignment.
+        unsafe { aligned_alloc(layout.align(), layout.pad_to_align().size()) }
+    }
+
+    unsafe fn dealloc(&self, memory: *mut u8, _: Layout) {
+        // SAFETY: it came from `aligned_alloc`.
+        unsafe { free(memory) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Libc = Libc;
+
+// This clashes with std's if anything links that.
+#[panic_handler]
+fn panic(_: &core::panic::PanicInfo) -> ! {
+    abort()
+}
+
+// The precompiled `alloc` refers to these two, though nothing unwinds here.
+#[unsafe(no_mangle)]
+extern "C" fn rust_eh_personality() {}
+
+#[unsafe(no_mangle)]
+extern "C" fn _Unwind_Resume() -> ! {
+    abort()
+}
+
+/// Exits with the number of backends that it ran.
+#[unsafe(no_mangle)]
+extern "C" fn main() -> i32 {
+    for (k, r) in [(10, 4), (4, 8), (17, 3), (40, 20), (20, 40), (80, 20), (1, 100)] {
+        for len in [101, 1203] {
+            let data: Vec<Vec<u8>> = (1..=k).map(|shard| (0..len).map(|at| (at * at / shard) as u8).collect()).collect();
+            let mut expected = vec![vec![0; len]; r];
+            Codec::new(k, r).unwrap().encode(&data, &mut expected).unwrap();
+            for backend in Backend::available() {
+                let codec = Codec::builder(k, r).backend(backend).build().unwrap();
+                assert!(codec.verify(&data, &expected).unwrap());
+                let mut parity = expected.clone();
+                codec.update(0, &data[0], &data[k - 1], &mut parity).unwrap();
+                let mut shards: Vec<_> = data.iter().cloned().chain(parity).map(Some).collect();
+                shards[..r.min(k)].fill(None);
+                codec.reconstruct(&mut shards).unwrap();
+                assert_eq!(shards[0].as_ref(), Some(&data[k - 1]));
+            }
+        }
+    }
+    Backend::available().count() as i32
+}
