@@ -45,9 +45,9 @@ const CONTENDERS: [Contender; 4] = [
     Contender {
         name: "par2",
         needs: Some("par2"),
-        encode: "ln f s/f && par2 create -qq -b10 -c4 s/f && sync s/*",
-        lose: "rm s/f && head -c $(($(wc -c < f) * 601 / 1000)) f > s/f",
-        decode: "par2 repair -qq s/f.par2 && sync s/f",
+        encode: "ln f s/file && par2 create -qq -b10 -c4 s/file && sync s/*",
+        lose: "rm s/file && head -c $(($(wc -c < f) * 601 / 1000)) f > s/file",
+        decode: "par2 repair -qq s/file.par2 && mv s/file s/f && sync s/f",
     },
 ];
 
