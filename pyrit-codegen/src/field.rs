@@ -29,6 +29,16 @@ pub struct FieldTable {
 }
 
 impl FieldTable {
+    /// Whether the embedding is the parity transform on shards whose planes have their two halves
+    /// swapped. So it is in `Gf64`, where halves (a, b) lift to (a, a+b, b) and to (a, b, a+b).
+    pub fn transforms_differ_by_a_swap(&self) -> bool {
+        let (half, n) = (self.planes / 2, self.ring_planes);
+        let rotated = |element: u32| bits(element).map(|bit| 1 << ((bit + half) % n)).sum::<u32>();
+        (0..self.planes).all(|plane| {
+            rotated(self.times_cofactor[plane]) == self.extend[(plane + half) % self.planes]
+        })
+    }
+
     pub fn mul(&self, a: u8, b: u8) -> u8 {
         let powers = bits(a.into()).flat_map(|i| bits(b.into()).map(move |j| i + j));
         powers.fold(0, |sum, power| sum ^ self.reduce[power % self.ring_planes] as u8)

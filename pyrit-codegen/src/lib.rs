@@ -12,9 +12,11 @@ mod tables;
 // Printing them as tokens:
 mod backend;
 mod config;
-mod passes;
+mod entry;
+mod pass;
 mod print;
 mod rings;
+mod shapes;
 
 use proc_macro::TokenStream;
 

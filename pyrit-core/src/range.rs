@@ -73,20 +73,7 @@ impl Plan {
         shards::check_lengths(inputs, fetched.len(), |at| self.sources[at])?;
         shards::check_lengths(outputs, wanted.len(), |at| self.wanted[at])?;
 
-        // Blocks that are wanted whole go straight to the outputs, the one at each end by a copy.
-        let block_len = self.engine.block_len();
-        let inner_start = round_up(wanted.start, block_len, fetched.end);
-        let inner_end = if wanted.end == fetched.end {
-            wanted.end
-        } else {
-            wanted.end - wanted.end % block_len
-        };
-        let inner_end = inner_end.max(inner_start);
-        for piece in [fetched.start..inner_start, inner_start..inner_end, inner_end..fetched.end] {
-            if piece.is_empty() {
-                continue;
-            }
-            let kept = piece.start.max(wanted.start)..piece.end.min(wanted.end);
+        for (piece, kept) in pieces_around(wanted.clone(), self.engine.block_len(), shard_len) {
             let (mut sources, mut targets) = (List::new(), List::new());
             sources.extend(inputs.iter().map(|shard| &shard[within(&piece, &fetched)]));
             let outputs = outputs.iter_mut().map(|shard| &mut shard[within(&kept, &wanted)]);
@@ -114,15 +101,30 @@ pub(crate) fn check_range(range: &Range<usize>, shard_len: usize) -> Result<(), 
 }
 
 /// The blocks that `range` touches, the short one at the end of the shard included.
-pub(crate) fn blocks_around(
-    range: Range<usize>,
-    block_len: usize,
-    shard_len: usize,
-) -> Range<usize> {
+fn blocks_around(range: Range<usize>, block_len: usize, shard_len: usize) -> Range<usize> {
     if range.is_empty() {
         return range;
     }
     range.start - range.start % block_len..round_up(range.end, block_len, shard_len)
+}
+
+/// Cuts the blocks around `range` into those that it covers whole and one at either end that it does
+/// not. Gives each piece, and the part of `range` in it.
+pub(crate) fn pieces_around(
+    range: Range<usize>,
+    block_len: usize,
+    shard_len: usize,
+) -> impl Iterator<Item = (Range<usize>, Range<usize>)> {
+    let blocks = blocks_around(range.clone(), block_len, shard_len);
+    let inner_start = round_up(range.start, block_len, blocks.end);
+    let inner_end =
+        if range.end == blocks.end { range.end } else { range.end - range.end % block_len };
+    let inner_end = inner_end.max(inner_start);
+    let pieces = [blocks.start..inner_start, inner_start..inner_end, inner_end..blocks.end];
+    pieces
+        .into_iter()
+        .filter(|piece| !piece.is_empty())
+        .map(move |piece| (piece.clone(), piece.start.max(range.start)..piece.end.min(range.end)))
 }
 
 fn round_up(offset: usize, block_len: usize, limit: usize) -> usize {
@@ -130,6 +132,6 @@ fn round_up(offset: usize, block_len: usize, limit: usize) -> usize {
 }
 
 /// `inner`, counted from the start of `outer`.
-fn within(inner: &Range<usize>, outer: &Range<usize>) -> Range<usize> {
+pub(crate) fn within(inner: &Range<usize>, outer: &Range<usize>) -> Range<usize> {
     inner.start - outer.start..inner.end - outer.start
 }

@@ -1,15 +1,11 @@
 //! Keeps parity current when one data shard changes.
 
-use crate::range::{blocks_around, check_range};
+use crate::range::{check_range, pieces_around, within};
 use crate::shards::{self, List};
 use crate::{Codec, Error};
-use pyrit_kernels::Outputs;
+use pyrit_kernels::{Outputs, PLANE_LEN};
 
-/// A multiple of every block length, small enough to stay in L1 beside the parity.
-const TILE_LEN: usize = 3072;
-
-#[repr(align(64))]
-struct Tile([u8; TILE_LEN]);
+const LONGEST_BLOCK: usize = 8 * PLANE_LEN;
 
 impl Codec {
     /// Updates the `r` parity shards for the data shard `index` changing from `old` to `new`. The
@@ -95,29 +91,29 @@ impl Codec {
         let changed = offset..offset.saturating_add(old.len());
         check_range(&changed, shard_len)?;
 
-        let blocks = blocks_around(changed.clone(), self.block_len(), shard_len);
-        let mut tile = Tile([0; TILE_LEN]);
-        for start in blocks.clone().step_by(TILE_LEN) {
-            let end = blocks.end.min(start + TILE_LEN);
-            let (from, to) = (changed.start.max(start), changed.end.min(end));
-            let difference = &mut tile.0[..end - start];
-            let own = from - offset..to - offset;
-            // Only the first tile has zeros in front, and it is still fresh.
-            self.engine.kernels.xor(
-                &old[own.clone()],
-                &new[own],
-                &mut difference[from - start..to - start],
-            );
-            difference[to - start..].fill(0);
-
+        for (piece, part) in pieces_around(changed.clone(), self.block_len(), shard_len) {
+            let (old, new) = (&old[within(&part, &changed)], &new[within(&part, &changed)]);
             let mut outputs = List::new();
-            outputs.extend(parity.iter_mut().map(|shard| &mut shard[start..end]));
-            self.encoder().program.run(
-                Some(index),
-                &[difference],
-                Outputs::Add(&mut outputs),
-                blocks.len(),
-            );
+            outputs.extend(parity.iter_mut().map(|shard| &mut shard[piece.clone()]));
+            let mut add = |inputs: &[&[u8]]| {
+                self.engine.run(
+                    &self.encoder().program,
+                    Some(index),
+                    inputs,
+                    Outputs::Add(&mut outputs),
+                )
+            };
+            if part == piece {
+                add(&[old, new]);
+            } else {
+                let block = &mut [0; LONGEST_BLOCK][..piece.len()];
+                let differences = old.iter().zip(new).map(|(old, new)| old ^ new);
+                block[within(&part, &piece)]
+                    .iter_mut()
+                    .zip(differences)
+                    .for_each(|(byte, difference)| *byte = difference);
+                add(&[block]);
+            }
         }
         Ok(())
     }

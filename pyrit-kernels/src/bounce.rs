@@ -1,4 +1,4 @@
-//! Codes shards that are shorter than a block, on a copy.
+//! Codes shards whose planes are shorter than a vector, on a copy.
 //!
 //! The kernels reach a short block with windows that start before it. These shards have nothing
 //! there, so they are packed one after the other behind some padding.

@@ -81,7 +81,7 @@ pub unsafe fn multiply_bytes<V: Vector>(job: &Job, bytes: Range<usize>) {
                 let mut sum = V::zero();
                 for input in 0..job.inputs() {
                     let tables = &BYTE_PRODUCTS[usize::from(*job.input(input).add(offset))];
-                    let column = job.constants(first_row).add(input * job.outputs());
+                    let column = job.constants(input, first_row);
                     if V::HAS_SHUFFLE {
                         V::add(&mut sum, &V::look_up(&V::load(column), tables));
                     } else {

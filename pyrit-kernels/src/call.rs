@@ -1,7 +1,7 @@
 //! Turns borrowed shards into a job, and the job into calls of kernels.
 
 use crate::job::Mode;
-use crate::{Job, Kernel, Kernels, PLANE_LEN, bounce};
+use crate::{Job, Kernel, PLANE_LEN, bounce};
 use core::cell::Cell;
 use core::{ptr, slice};
 
@@ -13,21 +13,6 @@ pub enum Outputs<'a, 'b> {
     Add(&'a mut [&'b mut [u8]]),
     /// They are compared with the products.
     Compare(&'a [&'b [u8]]),
-}
-
-impl Kernels {
-    /// Sets `sum` to `a ^ b`.
-    ///
-    /// # Panics
-    ///
-    /// If the lengths differ.
-    pub fn xor(self, a: &[u8], b: &[u8], sum: &mut [u8]) {
-        let (len, differs) = (sum.len(), Cell::new(false));
-        // SAFETY: `self` proves the CPU, and the job is checked.
-        unsafe {
-            (self.0.xor)(&checked_job(&[a, b], Outputs::Overwrite(&mut [sum]), &differs), 0..len)
-        }
-    }
 }
 
 /// A job without a matrix, whose shards all have one length.
@@ -52,7 +37,17 @@ pub(crate) fn checked_job<'a>(
         inputs.iter().all(|shard| shard.len() == len)
             && outputs.iter().all(|shard| shard.len() == len)
     );
-    Job { inputs, outputs, columns: &[], schedule: &[], mode, prefetch_share: 0, differs }
+    Job {
+        inputs,
+        outputs,
+        columns: &[],
+        column_stride: 0,
+        schedule: &[],
+        mode,
+        swaps_halves: false,
+        prefetch_share: 0,
+        differs,
+    }
 }
 
 /// Gives `main` all of its steps that fit before `end`, and `rest` the remainder, which is never
@@ -63,7 +58,11 @@ pub(crate) fn checked_job<'a>(
 /// Each kernel can do the job on its range.
 #[inline(always)]
 pub(crate) unsafe fn in_two(job: &Job, [main, rest]: [Kernel; 2], end: usize) {
-    let split = end - end % main.step;
+    let split = if main.step == rest.step && job.mode != Mode::Stream {
+        end
+    } else {
+        end - end % main.step
+    };
     // SAFETY: as the caller guarantees.
     unsafe {
         if split > 0 {
@@ -95,9 +94,10 @@ pub(crate) unsafe fn on_planes(
     if job.mode == Mode::Stream {
         main.step = main.step.max(block_len);
     }
-    // SAFETY: as the caller guarantees. A short block either follows a whole one or is bounced.
+    // SAFETY: as the caller guarantees. A short block is bounced if a window would start before the
+    // shard.
     unsafe {
-        if end >= block_len {
+        if end >= planes * rest.width {
             in_two(job, [main, rest], end);
         } else {
             bounce::run(rest, job, planes, end / planes);

@@ -26,9 +26,13 @@ pub struct Job<'a> {
     pub(crate) outputs: &'a [*mut [u8]],
     /// The matrix, column after column, then [`PLANE_LEN`] bytes that a vector may read.
     pub(crate) columns: &'a [u8],
+    /// From one input's constants to the next's. It is 0 if they share a column.
+    pub(crate) column_stride: usize,
     /// For the staged kernel only.
     pub(crate) schedule: &'a [u16],
     pub(crate) mode: Mode,
+    /// For an encoder that serves both transforms: see [`crate::WholeMatrix::swaps_halves`].
+    pub(crate) swaps_halves: bool,
     /// The shards to prefetch for each output row. May be 0.
     pub(crate) prefetch_share: usize,
     pub(crate) differs: &'a Cell<bool>,
@@ -117,10 +121,30 @@ impl Job<'_> {
         unsafe { *self.outputs.as_ptr().add(index) }.cast()
     }
 
-    /// The constants of the first input, from `row` on. Those of the next are [`Job::outputs`] further.
+    /// The constants of an input, from `row` on.
     #[inline(always)]
-    pub fn constants(&self, row: usize) -> *const u8 {
-        self.columns.as_ptr().wrapping_add(row)
+    pub fn constants(&self, input: usize, row: usize) -> *const u8 {
+        self.columns.as_ptr().wrapping_add(input * self.column_stride + row)
+    }
+
+    /// `window`, moved to the half of the `W` planes where the kernel's `plane` is stored.
+    #[inline(always)]
+    pub fn half<const W: usize>(&self, window: Window, plane: usize) -> Window {
+        let is_second = (plane >= W / 2) != self.swaps_halves;
+        Window {
+            offset: window.offset + usize::from(is_second) * (W / 2) * window.stride,
+            ..window
+        }
+    }
+
+    /// From the kernel's order of planes to the shard's.
+    #[inline(always)]
+    pub fn in_stored_order<V: Copy, const W: usize>(&self, planes: [V; W]) -> [V; W] {
+        if self.swaps_halves {
+            core::array::from_fn(|plane| planes[(plane + W / 2) % W])
+        } else {
+            planes
+        }
     }
 
     /// Starts to fetch the `lines` cache lines that follow as many from the window on, for a share
@@ -149,6 +173,25 @@ impl Job<'_> {
                     V::prefetch(start.wrapping_add(window.offset + line * PLANE_LEN));
                 }
             }
+        }
+    }
+
+    /// The planes that a column kernel multiplies.
+    ///
+    /// # Safety
+    ///
+    /// The CPU can run `V`, and the window lies within the shards.
+    #[inline(always)]
+    pub unsafe fn sum_of_inputs<V: Vector, const W: usize>(&self, window: Window) -> [V; W] {
+        // SAFETY: as the caller guarantees, and a job has an input.
+        unsafe {
+            let mut planes = window.load::<V, W>(self.input(0));
+            if self.inputs() > 1 {
+                for (plane, other) in planes.iter_mut().zip(window.load::<V, W>(self.input(1))) {
+                    *plane = V::xor(plane, &other);
+                }
+            }
+            planes
         }
     }
 

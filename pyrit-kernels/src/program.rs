@@ -2,7 +2,10 @@
 
 use crate::call::{self, Outputs};
 use crate::job::Mode;
-use crate::{CodeKernels, Job, Kernel, KernelTable, Kernels, MAX_SHARDS, PLANE_LEN, WholeMatrix};
+use crate::sweep::FEW_OUTPUTS;
+use crate::{
+    CodeKernels, Job, Kernel, KernelTable, Kernels, MAX_SHARDS, PLANE_LEN, PerConstant, WholeMatrix,
+};
 use alloc::{vec, vec::Vec};
 use core::cell::Cell;
 
@@ -22,8 +25,8 @@ const COLUMN_OUTPUTS: usize = 6;
 enum Shape {
     Xor,
     Column,
-    /// The fastest kernel, and one for any length.
-    Unrolled([Kernel; 2]),
+    WholeMatrix(&'static WholeMatrix),
+    PerConstant(&'static PerConstant),
     Staged(Vec<u16>),
 }
 
@@ -65,13 +68,13 @@ impl Program {
         } else if let Some(whole) =
             code.whole_matrix.as_ref().filter(|whole| is_corner(whole, matrix, outputs))
         {
-            Shape::Unrolled([whole.kernel; 2])
+            Shape::WholeMatrix(whole)
         } else if inputs == 1 {
             Shape::Column
         } else {
             let is_wide = inputs >= code.staged_from_inputs && outputs >= code.staged_from_outputs;
             match code.per_constant.iter().min_by_key(|shape| outputs.div_ceil(shape.rows)) {
-                Some(shape) if !is_wide => Shape::Unrolled([shape.fastest, shape.any_length]),
+                Some(shape) if !is_wide => Shape::PerConstant(shape),
                 _ => Shape::Staged(code.stage.schedule(matrix, inputs, outputs)),
             }
         };
@@ -91,8 +94,8 @@ impl Program {
         self.outputs
     }
 
-    /// Multiplies `inputs` by the matrix, or by just one `column` of it if that is given. Returns
-    /// false if compared outputs differ from the products.
+    /// Multiplies `inputs` by the matrix. With a `column`, it multiplies one input, or the sum of
+    /// two, by just that. Returns false if compared outputs differ from the products.
     ///
     /// `whole_len` is the length of the shards that these are pieces of. It only tunes cache use.
     ///
@@ -106,8 +109,10 @@ impl Program {
         outputs: Outputs,
         whole_len: usize,
     ) -> bool {
-        assert_eq!(inputs.len(), if column.is_some() { 1 } else { self.inputs });
-        assert!(column.is_none_or(|column| column < self.inputs));
+        match column {
+            None => assert_eq!(inputs.len(), self.inputs),
+            Some(column) => assert!(column < self.inputs && (1..=2).contains(&inputs.len())),
+        }
         let differs = Cell::new(false);
         let mut job = call::checked_job(inputs, outputs, &differs);
         assert_eq!(job.outputs(), self.outputs);
@@ -130,27 +135,33 @@ impl Program {
         {
             job.mode = Mode::Stream;
         }
+        job.column_stride = if column.is_some() { 0 } else { self.outputs };
         job.columns = &self.columns[column.unwrap_or(0) * self.outputs..];
 
         let planes_end = len - len % planes;
         // SAFETY: `Kernels` proved the CPU, the job is checked, and each kernel gets the matrix that
-        // it was chosen for. The column kernel takes any one column.
+        // it was chosen for.
         unsafe {
-            match &self.shape {
-                Shape::Xor => {
-                    call::in_two(&job, [Kernel { run: self.table.xor, step: PLANE_LEN }; 2], len);
+            match (&self.shape, column) {
+                (Shape::Xor, _) => {
+                    let xor = Kernel { run: self.table.xor, step: PLANE_LEN, width: 1 };
+                    call::in_two(&job, [xor; 2], len);
                     return !differs.get();
                 }
-                Shape::Unrolled(kernels) if column.is_none() => {
-                    call::on_planes(&job, *kernels, planes, planes_end)
+                (Shape::Column, _) | (_, Some(_)) => {
+                    self.run_column(&job, column.unwrap_or(0), planes_end)
                 }
-                Shape::Staged(schedule) if column.is_none() => call::on_planes(
-                    &Job { schedule, ..job },
-                    [self.code.staged; 2],
-                    planes,
-                    planes_end,
-                ),
-                _ => self.run_column(&job, planes_end),
+                (Shape::WholeMatrix(whole), None) => {
+                    job.swaps_halves = whole.swaps_halves;
+                    call::on_planes(&job, [whole.kernel; 2], planes, planes_end);
+                }
+                (Shape::PerConstant(shape), None) => {
+                    call::on_planes(&job, [shape.fastest, shape.any_length], planes, planes_end)
+                }
+                (Shape::Staged(schedule), None) => {
+                    job.schedule = schedule;
+                    call::on_planes(&job, [self.code.staged; 2], planes, planes_end);
+                }
             }
             if planes_end < len {
                 job.columns = &job.columns[self.inputs * self.outputs..];
@@ -162,10 +173,17 @@ impl Program {
 
     /// # Safety
     ///
-    /// The job is checked and has one input, whose planes end at `end`.
-    unsafe fn run_column(&self, job: &Job, end: usize) {
+    /// The job is checked and has one or two inputs for `column`, whose planes end at `end`.
+    unsafe fn run_column(&self, job: &Job, column: usize, end: usize) {
         let code = self.code;
-        let main = code.add_column.filter(|_| job.mode == Mode::Add).unwrap_or(code.column);
+        let unrolled = match self.shape {
+            Shape::WholeMatrix(whole) if self.outputs <= FEW_OUTPUTS => {
+                whole.add_columns.get(column).copied()
+            }
+            _ => None,
+        };
+        let main =
+            unrolled.or(code.add_column).filter(|_| job.mode == Mode::Add).unwrap_or(code.column);
         for (group, outputs) in job.outputs.chunks(COLUMN_OUTPUTS).enumerate() {
             let job = Job { outputs, columns: &job.columns[group * COLUMN_OUTPUTS..], ..*job };
             // SAFETY: part of a column is a matrix for those outputs.

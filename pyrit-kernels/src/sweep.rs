@@ -24,7 +24,8 @@ pub trait Pass {
 ///
 /// # Safety
 ///
-/// As for [`Pass::run`]. `bytes` lies within the shards and is a multiple of `P::STEP` long.
+/// As for [`Pass::run`]. `bytes` starts at a block, lies within the shards, and is a multiple of
+/// `P::STEP` long.
 #[inline(always)]
 pub unsafe fn whole_blocks<P: Pass>(job: &Job, bytes: Range<usize>) {
     let job = &{ *job };
@@ -39,12 +40,30 @@ pub unsafe fn whole_blocks<P: Pass>(job: &Job, bytes: Range<usize>) {
     }
 }
 
+/// The most outputs of [`few_shards`].
+pub const FEW_OUTPUTS: usize = 4;
+
+/// [`whole_blocks`] for up to two inputs and [`FEW_OUTPUTS`], with their addresses in registers.
+///
+/// # Safety
+///
+/// As for [`whole_blocks`].
+#[inline(always)]
+pub unsafe fn few_shards<P: Pass>(job: &Job, bytes: Range<usize>) {
+    let inputs: [_; 2] = core::array::from_fn(|at| job.inputs[at.min(job.inputs() - 1)]);
+    let outputs: [_; FEW_OUTPUTS] =
+        core::array::from_fn(|at| job.outputs[at.min(job.outputs() - 1)]);
+    let job = Job { inputs: &inputs[..job.inputs()], outputs: &outputs[..job.outputs()], ..*job };
+    // SAFETY: it is the same job.
+    unsafe { whole_blocks::<P>(&job, bytes) }
+}
+
 /// Whole blocks, and then a short one.
 ///
 /// # Safety
 ///
 /// As for [`Pass::run`]. `bytes` lies within the shards and is a multiple of `P::PLANES` long. If
-/// it ends in a short block, the shards have [`PLANE_LEN`] bytes before that.
+/// it ends in a block with planes shorter than `P::WIDTH`, the shards have that many bytes before it.
 #[inline(always)]
 pub unsafe fn any_length<P: Pass>(job: &Job, bytes: Range<usize>) {
     const { assert!(P::WIDTH <= PLANE_LEN) };
@@ -57,7 +76,7 @@ pub unsafe fn any_length<P: Pass>(job: &Job, bytes: Range<usize>) {
             let end = stride.min(done + P::WIDTH);
             let window =
                 Window { offset: block + end - P::WIDTH, stride, skip: done + P::WIDTH - end };
-            // SAFETY: the window ends within its plane, and starts less than a plane before the block.
+            // SAFETY: the window ends within its plane, and starts less than its width before the block.
             unsafe { P::run(job, window) };
             done = end;
         }

@@ -13,17 +13,24 @@ pub struct Kernel {
     pub(crate) run: Entry,
     /// The length of its range is a multiple of this.
     pub(crate) step: usize,
+    /// The bytes of a plane that it takes at once.
+    pub(crate) width: usize,
 }
 
 impl Kernel {
     /// An entry point around [`crate::sweep::whole_blocks`].
     pub const fn whole_blocks<P: Pass>(run: Entry) -> Kernel {
-        Kernel { run, step: P::STEP }
+        Kernel { run, step: P::STEP, width: P::WIDTH }
+    }
+
+    /// An entry point around [`crate::sweep::few_shards`].
+    pub const fn few_shards<P: Pass>(run: Entry) -> Kernel {
+        Kernel::whole_blocks::<P>(run)
     }
 
     /// An entry point around [`crate::sweep::any_length`].
     pub const fn any_length<P: Pass>(run: Entry) -> Kernel {
-        Kernel { run, step: P::PLANES }
+        Kernel { run, step: P::PLANES, width: P::WIDTH }
     }
 }
 
@@ -43,6 +50,11 @@ pub struct WholeMatrix {
     pub kernel: Kernel,
     /// The matrix. Each row is shorter than the one before.
     pub rows: &'static [&'static [u8]],
+    /// Whether the kernel is that of the other transform, and has to swap the two halves of every
+    /// shard's planes to give this one.
+    pub swaps_halves: bool,
+    /// For each of the first columns, a kernel that only adds it to a few outputs.
+    pub add_columns: &'static [Kernel],
 }
 
 /// The kernels of one field and transform.
@@ -51,7 +63,7 @@ pub struct CodeKernels {
     pub planes: usize,
     /// The shapes of the per-constant kernel.
     pub per_constant: &'static [PerConstant],
-    /// The per-constant kernel for a single input. It takes any length.
+    /// The per-constant kernel for one column. It takes any length.
     pub column: Kernel,
     /// A leaner one, only for adding.
     pub add_column: Option<Kernel>,

@@ -47,7 +47,7 @@ const FAULTS: &[[&str; 4]] = &[
     ],
     [
         "a wrong rotation for one constant",
-        "pyrit-codegen/src/passes.rs",
+        "pyrit-codegen/src/pass.rs",
         "self.form.multiply(constant, self",
         "self.form.multiply(if constant == 200 { 201 } else { constant }, self",
     ],

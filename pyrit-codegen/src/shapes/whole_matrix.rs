@@ -1,0 +1,98 @@
+//! The encoder with the Cauchy matrix unrolled into it, and no jumps.
+
+use crate::config::{Backend, Shapes};
+use crate::field::Transform;
+use crate::pass::{Printer, Reading};
+use proc_macro2::{Literal, TokenStream};
+use quote::quote;
+use std::ops::Range;
+
+/// An array with an `Option<Kernel>` for each transform.
+pub fn kernels(backend: &Backend, shapes: &Shapes) -> TokenStream {
+    let Some(&most_rows) = shapes.whole_matrix.iter().max() else {
+        return quote!([None; 2]);
+    };
+    let kernel = |transform, reading| {
+        let form = backend.form(shapes.field, transform, most_rows);
+        kernel(backend, shapes, &backend.printer(form, 1, reading))
+    };
+    // This is the largest kernel by far, so it is shared where it can be.
+    if shapes.field.transforms_differ_by_a_swap() {
+        let shared = kernel(Transform::Parity, Reading::MaybeSwapped);
+        return quote!([Some(#shared); 2]);
+    }
+    let kernels = Transform::ALL.map(|transform| kernel(transform, Reading::Plain));
+    quote!([#(Some(#kernels)),*])
+}
+
+/// The rows that the kernel has, as a slice of slices.
+pub fn rows(shapes: &Shapes) -> TokenStream {
+    let count = if shapes.further_rows > 0 { usize::MAX } else { shapes.whole_matrix.iter().sum() };
+    let rows = shapes.field.matrix.iter().take(count).map(|row| Literal::byte_string(row));
+    quote!(&[#(#rows),*])
+}
+
+fn kernel(backend: &Backend, shapes: &Shapes, printer: &Printer) -> TokenStream {
+    // The first passes have a body for each number of rows from 2 up.
+    let (mut code, mut start) = (TokenStream::new(), 0);
+    for rows in &shapes.whole_matrix {
+        let end = start + rows;
+        let short_ends = (start + 1).max(2)..end;
+        let short = short_ends.clone().map(|end| pass(printer, start..end, end));
+        let full = pass(printer, start..end, end);
+        code.extend(quote! {
+            if job.outputs() >= #end { #full } #(else if job.outputs() == #short_ends { #short })*
+        });
+        start = end;
+    }
+
+    // Each further pass is a function of its own, as compile time grows faster than a function.
+    let (enable, all_rows) = (backend.enable_features(), shapes.field.matrix.len());
+    while shapes.further_rows > 0 && start < all_rows {
+        let pass = pass(printer, start..all_rows.min(start + shapes.further_rows), start + 1);
+        code.extend(quote! {
+            if job.outputs() <= #start {
+                return;
+            } else {
+                #enable
+                #[inline(never)]
+                unsafe fn further(job: &Job, window: Window) {
+                    unsafe { #pass }
+                }
+                further(job, window);
+            }
+        });
+        start += shapes.further_rows;
+    }
+    backend.kernel(printer, quote!(any_length), code)
+}
+
+/// As the matrix is nested, one body serves every `k`: it leaves after the last input. Rows from
+/// `certain` on are computed in any case, but delivered only if the job has them.
+fn pass(printer: &Printer, rows: Range<usize>, certain: usize) -> TokenStream {
+    let matrix = printer.form.field.matrix;
+    let steps = (0..matrix[certain - 1].len()).map(|column| {
+        let constants: Vec<_> =
+            rows.clone().filter_map(|row| Some((row, *matrix[row].get(column)?))).collect();
+        let xors = printer.multiply(&constants, &mut printer.sources());
+        quote! {
+            let input = job.input(#column);
+            #xors
+            if job.inputs() == #column + 1 {
+                break 'inputs;
+            }
+        }
+    });
+    let (first, end, planes) = (rows.start, rows.end, printer.form.field.planes);
+    let zero = printer.zero(rows.clone());
+    let emits = rows.clone().map(|row| {
+        let emit = printer.emit(row, quote!(#row));
+        if row < certain { emit } else { quote!(if #row < job.outputs() { #emit }) }
+    });
+    quote! {
+        job.prefetch::<V>(#first..#end, window, #planes);
+        #zero
+        'inputs: { #({ #steps })* }
+        #(#emits)*
+    }
+}
