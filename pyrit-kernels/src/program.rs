@@ -48,8 +48,8 @@ impl Program {
     ///
     /// # Panics
     ///
-    /// If there is no input, there are more than [`MAX_SHARDS`] inputs or outputs, or an index or
-    /// an element is out of range.
+    /// If there is no input, there are more than [`MAX_SHARDS`] inputs or outputs, or an index is out
+    /// of range. An element outside the field may panic too.
     pub fn new(
         kernels: Kernels,
         (field, transform): (usize, usize),

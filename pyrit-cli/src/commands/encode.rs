@@ -74,6 +74,16 @@ pub fn run(arguments: &Encode) -> Result<Exit> {
         |stripe| writer.write(stripe),
     )?;
     writer.finish(&run)?;
+
+    let next_name = names::shard_file_name(&run.name, targets.len(), 0);
+    for stale in
+        arguments.outputs.iter().map(|folder| folder.join(&next_name)).filter(|path| path.exists())
+    {
+        terminal::warn(format!(
+            "{} and any after it are from an earlier run with more shards, and were kept",
+            shown(stale)
+        ));
+    }
     summarize(&run, &targets)
 }
 

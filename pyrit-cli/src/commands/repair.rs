@@ -106,9 +106,11 @@ fn new_target(
         return Target { path, replaces: false };
     };
     let id = FileId::of(&path.metadata().unwrap_or(occupant));
-    let is_own_damaged = report.set.files.iter().any(|file| file.id == id && file.index == index);
+    // A repair into another folder that was killed may have left the shard there.
+    let is_this_shard = report.set.files.iter().any(|file| file.id == id && file.index == index)
+        || discover::run_at(&path, index).as_ref() == Some(run);
     let is_in_use = found.sets.iter().any(|set| set.has(id));
-    if is_own_damaged || (!is_in_use && !path.is_dir() && (arguments.force || is_wreck(&path, run)))
+    if is_this_shard || (!is_in_use && !path.is_dir() && (arguments.force || is_wreck(&path, run)))
     {
         return Target { path, replaces: true };
     }

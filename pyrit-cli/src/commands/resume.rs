@@ -3,7 +3,7 @@
 //! Its files were all on disk before the first rename, and together may be the only complete set. So
 //! they are put in place before a new run can clear them away as leftovers.
 
-use crate::discover::Candidate;
+use crate::discover::run_at;
 use crate::failure::Result;
 use crate::format::Run;
 use crate::names::Work;
@@ -30,9 +30,4 @@ pub fn finish_renames(targets: &[(usize, Target)]) -> Result<Option<Run>> {
     let is_complete = !renamed.is_empty()
         && targets.iter().all(|(index, target)| is_of_run(&target.path, *index));
     Ok(is_complete.then_some(run))
-}
-
-fn run_at(path: &Path, index: usize) -> Option<Run> {
-    let description = path.is_file().then(|| Candidate::read(path))?.ok()?.description().ok()?;
-    (description.index == index).then_some(description.run)
 }

@@ -87,6 +87,12 @@ impl Candidate {
     }
 }
 
+/// The run that the file at `path` says it is shard `index` of.
+pub fn run_at(path: &Path, index: usize) -> Option<Run> {
+    let description = path.is_file().then(|| Candidate::read(path))?.ok()?.description().ok()?;
+    (description.index == index).then_some(description.run)
+}
+
 /// Reads a chunk that lies `shift` bytes from its place. Gives its tag if the checksum is right.
 pub fn read_chunk(
     file: &File,

@@ -9,7 +9,7 @@ use crate::names::{Work, shown};
 use crate::pending::folder_of;
 use crate::set::Set;
 use crate::terminal;
-pub use identify::{Candidate, read_chunk};
+pub use identify::{Candidate, read_chunk, run_at};
 use std::collections::HashSet;
 use std::ffi::OsStr;
 use std::fs;

@@ -176,6 +176,10 @@ fn repair_into_another_folder_leaves_the_sources_alone() {
     assert_eq!(scratch.snapshot("s"), damaged);
     assert_eq!(scratch.names("new"), ["f.001.pyrit", "f.004.pyrit"]);
     assert!(scratch.snapshot("new").0.iter().all(|(name, bytes)| whole.0[name] == *bytes));
+    // As after a kill between the renames.
+    scratch.remove("new/f.004.pyrit");
+    scratch.run("repair s -o new").exits(0);
+    assert_eq!(scratch.names("new"), ["f.001.pyrit", "f.004.pyrit"]);
     scratch.run("verify s new").exits(0).says("damaged duplicate of shard 4");
 }
 

@@ -11,6 +11,7 @@ fn encode_refuses_before_it_writes() {
     assert_eq!(scratch.snapshot("s"), before);
     scratch.run("encode f -k 4 -r 2 -o s --force").exits(0);
     scratch.run("verify s").exits(0);
+    scratch.run("encode f -k 2 -r 1 -o s --force").exits(0).says("s/f.003.pyrit and any after it");
 }
 
 #[test]

@@ -6,7 +6,7 @@ use std::os::unix::fs::PermissionsExt;
 
 #[test]
 fn files_of_any_length_come_back() {
-    for len in [0, 1, 3, 4, 5, 4097, STRIPE - 1, STRIPE, STRIPE + 1, 2 * STRIPE + 777] {
+    for len in [0, 1, 3, 4, 5, 4097, STRIPE - 1, STRIPE, STRIPE + 1, 5 * STRIPE + 777] {
         let scratch = Scratch::encoded(len);
         assert_eq!(
             scratch.names("s"),
@@ -20,6 +20,10 @@ fn files_of_any_length_come_back() {
             2 * DESCRIPTION + len.div_ceil(4) + 24 * len.div_ceil(STRIPE)
         );
         scratch.run("verify s").exits(0).says("is intact");
+        let last_chunk = (len % STRIPE).div_ceil(4);
+        let padding = (4 * last_chunk - len % STRIPE).min(last_chunk);
+        let bytes = scratch.read(shard(3));
+        assert!(bytes.iter().rev().skip(DESCRIPTION + 24).take(padding).all(|&byte| byte == 0));
         assert_eq!(scratch.assert_decodes("s", &random_bytes(len)).text(), "");
 
         [0, 3].into_iter().for_each(|index| scratch.remove(shard(index)));
