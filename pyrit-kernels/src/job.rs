@@ -1,6 +1,6 @@
-//! What a kernel is asked to do, and how it reaches the shards.
+//! What a kernel is asked to do, and how it reads its inputs.
 
-use crate::{PLANE_LEN, Vector};
+use crate::{PLANE_LEN, Vector, Window};
 use core::cell::Cell;
 use core::ops::Range;
 
@@ -37,56 +37,6 @@ pub struct Job<'a> {
     pub(crate) prefetch_share: usize,
     pub(crate) differs: &'a Cell<bool>,
 }
-
-/// The same vector of each plane of one block.
-///
-/// In a short block, the last window of a plane ends where the plane does, and so starts on bytes
-/// that are not its own. It reads them, as lanes never mix, but leaves them as they are.
-#[derive(Clone, Copy)]
-pub struct Window {
-    /// From the start of the shard to the vector of plane 0.
-    pub(crate) offset: usize,
-    /// The length of a plane.
-    pub(crate) stride: usize,
-    /// The leading bytes that are not the window's own.
-    pub(crate) skip: usize,
-}
-
-impl Window {
-    /// The address of the vector in one plane of a shard.
-    #[inline(always)]
-    pub fn plane(self, shard: *const u8, plane: usize) -> *const u8 {
-        shard.wrapping_add(self.offset).wrapping_add(plane * self.stride)
-    }
-
-    /// The vector of each plane.
-    ///
-    /// # Safety
-    ///
-    /// The CPU can run `V`, and the window lies within the shard.
-    #[inline(always)]
-    pub(crate) unsafe fn load<V: Vector, const W: usize>(self, shard: *const u8) -> [V; W] {
-        // SAFETY: as the caller guarantees.
-        unsafe {
-            let mut planes = [V::zero(); W];
-            for (plane, vector) in planes.iter_mut().enumerate() {
-                *vector = V::load(self.plane(shard, plane));
-            }
-            planes
-        }
-    }
-
-    /// The window `vectors` further on, for a pass that takes several vectors of whole blocks.
-    #[inline(always)]
-    pub fn later<V: Vector, const W: usize>(self, vectors: usize) -> Window {
-        let bytes = vectors * V::BYTES;
-        let offset = self.offset + bytes / PLANE_LEN * W * PLANE_LEN + bytes % PLANE_LEN;
-        Window { offset, ..self }
-    }
-}
-
-/// A vector read from here `skip` bytes before the middle is the mask of a window's own bytes.
-static LANE_MASKS: [[u8; PLANE_LEN]; 2] = [[0; PLANE_LEN], [0xff; PLANE_LEN]];
 
 impl Job<'_> {
     /// The number of inputs.
@@ -192,122 +142,6 @@ impl Job<'_> {
                 }
             }
             planes
-        }
-    }
-
-    /// What the products of a window are to be added to. A kernel that starts its sums from this
-    /// emits them [`Job::without_adding`].
-    ///
-    /// # Safety
-    ///
-    /// As for [`Job::emit`].
-    #[inline(always)]
-    pub unsafe fn addend<V: Vector, const W: usize>(
-        &self,
-        output: usize,
-        window: Window,
-    ) -> [V; W] {
-        // SAFETY: as the caller guarantees.
-        unsafe {
-            if self.mode == Mode::Add { window.load(self.output(output)) } else { [V::zero(); W] }
-        }
-    }
-
-    /// The same job, overwriting where this one adds.
-    #[inline(always)]
-    pub fn without_adding(&self) -> Self {
-        if self.mode == Mode::Add { Job { mode: Mode::Overwrite, ..*self } } else { *self }
-    }
-
-    /// The same job, for a kernel that is only ever asked to add. It then has no other paths.
-    #[inline(always)]
-    pub fn known_to_add(&self) -> Self {
-        debug_assert!(self.mode == Mode::Add);
-        Job { mode: Mode::Add, ..*self }
-    }
-
-    /// Delivers the products of one window of an output.
-    ///
-    /// # Safety
-    ///
-    /// The CPU can run `V`, the output exists, and all `W` vectors of the window lie within it.
-    #[inline(always)]
-    pub unsafe fn emit<V: Vector, const W: usize>(
-        &self,
-        output: usize,
-        window: Window,
-        mut planes: [V; W],
-    ) {
-        // SAFETY: only the window is touched. It is written only in the modes that allow it, and
-        // streamed only in whole blocks of aligned outputs.
-        unsafe {
-            let shard = self.output(output);
-            let at = |plane| window.plane(shard, plane).cast_mut();
-
-            if window.skip != 0 || matches!(self.mode, Mode::Add | Mode::Compare) {
-                let own = V::load(LANE_MASKS.as_flattened().as_ptr().add(PLANE_LEN - window.skip));
-                let mut changes = V::zero();
-                for (plane, product) in planes.iter_mut().enumerate() {
-                    let old = V::load(at(plane));
-                    let mut change =
-                        if self.mode == Mode::Add { *product } else { V::xor(product, &old) };
-                    if window.skip != 0 {
-                        change = V::and(&change, &own);
-                    }
-                    changes = V::or(&changes, &change);
-                    *product = V::xor(&old, &change);
-                }
-                if self.mode == Mode::Compare {
-                    if !V::is_zero(&changes) {
-                        self.differs.set(true);
-                    }
-                } else {
-                    // Last plane first: what a window skips may belong to the planes before.
-                    for plane in (0..W).rev() {
-                        V::store(at(plane), &planes[plane]);
-                    }
-                }
-            } else if V::BYTES == PLANE_LEN && self.mode == Mode::Stream {
-                // Streaming pays only if a cache line is written in one go.
-                for (plane, product) in planes.iter().enumerate() {
-                    V::stream(at(plane), product);
-                }
-            } else {
-                for (plane, product) in planes.iter().enumerate() {
-                    V::store(at(plane), product);
-                }
-            }
-        }
-    }
-
-    /// Delivers the product for one byte of an output.
-    ///
-    /// # Safety
-    ///
-    /// The output exists and has that byte.
-    #[inline(always)]
-    pub(crate) unsafe fn emit_byte(&self, output: usize, offset: usize, product: u8) {
-        // SAFETY: the caller vouches for the byte, which is written only in the modes that allow it.
-        unsafe {
-            let byte = self.output(output).add(offset);
-            match self.mode {
-                Mode::Overwrite | Mode::Stream => *byte = product,
-                Mode::Add => *byte ^= product,
-                Mode::Compare => self.differs.set(self.differs.get() || *byte != product),
-            }
-        }
-    }
-
-    /// Makes what a kernel wrote safe to use.
-    ///
-    /// # Safety
-    ///
-    /// The CPU can run `V`.
-    #[inline(always)]
-    pub unsafe fn finish<V: Vector>(&self) {
-        if self.mode == Mode::Stream {
-            // SAFETY: the caller vouches for the CPU.
-            unsafe { V::fence() }
         }
     }
 }

@@ -16,7 +16,10 @@ extern crate self as pyrit_kernels;
 mod bounce;
 mod bytewise;
 mod call;
+mod emit;
 mod job;
+mod methods;
+mod pair;
 pub mod portable;
 mod program;
 pub mod rings;
@@ -25,15 +28,18 @@ mod staged;
 pub mod sweep;
 mod table;
 mod vector;
+mod window;
 
 pub use bytewise::{multiply_bytes, xor_bytes};
 pub use call::Outputs;
-pub use job::{Job, Window};
+pub use job::Job;
+pub use pair::Pair;
 pub use program::Program;
 pub use staged::Staged;
 pub use sweep::Pass;
 pub use table::{CodeKernels, Kernel, KernelTable, Kernels, PerConstant, WholeMatrix};
-pub use vector::{Pair, Vector};
+pub use vector::Vector;
+pub use window::Window;
 
 /// The bytes in a plane of a whole block.
 pub const PLANE_LEN: usize = 64;

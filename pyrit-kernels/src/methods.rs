@@ -1,0 +1,46 @@
+//! Macros for the methods of `Vector` that differ between instruction sets only in their names.
+
+/// The methods `xor`, `and`, `or` and `add` of a [`Vector`](crate::Vector) that wraps one register, from its target
+/// features, its `asm!` register class and three intrinsics.
+#[macro_export]
+macro_rules! bitwise_methods {
+    ($features:literal, $class:ident, $xor:ident, $and:ident, $or:ident) => {
+        $crate::bitwise_methods!(@each $features, xor = $xor, and = $and, or = $or);
+
+        #[inline]
+        #[target_feature(enable = $features)]
+        unsafe fn add(sum: &mut Self, a: &Self) {
+            sum.0 = $xor(sum.0, a.0);
+            core::arch::asm!("/* {0} */", inout($class) sum.0, options(nomem, nostack, preserves_flags));
+        }
+    };
+    (@each $features:literal, $($method:ident = $intrinsic:ident),*) => {$(
+        #[inline]
+        #[target_feature(enable = $features)]
+        unsafe fn $method(a: &Self, b: &Self) -> Self {
+            Self($intrinsic(a.0, b.0))
+        }
+    )*};
+}
+
+/// The methods `stream`, `fence` and `prefetch` of a [`Vector`](crate::Vector) that wraps one x86 register.
+#[macro_export]
+macro_rules! x86_cache_methods {
+    ($features:literal, $stream:ident) => {
+        #[inline]
+        #[target_feature(enable = $features)]
+        unsafe fn stream(to: *mut u8, a: &Self) {
+            $stream(to.cast(), a.0);
+        }
+
+        #[inline]
+        unsafe fn fence() {
+            core::arch::x86_64::_mm_sfence();
+        }
+
+        #[inline]
+        unsafe fn prefetch(line: *const u8) {
+            core::arch::x86_64::_mm_prefetch(line.cast(), core::arch::x86_64::_MM_HINT_T1);
+        }
+    };
+}
