@@ -22,10 +22,11 @@ unsafe impl<const SHA3: bool> Vector for Neon<SHA3> {
 
     #[inline]
     unsafe fn add_two(sum: &mut Self, a: &Self, b: &Self) {
-        let three_way =
-            if SHA3 { veor3q_u8(sum.0, a.0, b.0) } else { veorq_u8(sum.0, veorq_u8(a.0, b.0)) };
-        sum.0 = three_way;
-        asm!("/* {0} */", inout(vreg) sum.0, options(nomem, nostack, preserves_flags));
+        if SHA3 {
+            add_two_with_sha3(&mut sum.0, &a.0, &b.0);
+        } else {
+            Self::add(sum, &Self::xor(a, b));
+        }
     }
 
     #[inline]
@@ -43,6 +44,13 @@ unsafe impl<const SHA3: bool> Vector for Neon<SHA3> {
         let low = vqtbl1q_u8(vld1q_u8(low.as_ptr()), vandq_u8(bytes.0, vdupq_n_u8(15)));
         Self(veorq_u8(low, vqtbl1q_u8(vld1q_u8(high.as_ptr()), vshrq_n_u8(bytes.0, 4))))
     }
+}
+
+#[inline]
+#[target_feature(enable = "neon,sha3")]
+unsafe fn add_two_with_sha3(sum: &mut uint8x16_t, a: &uint8x16_t, b: &uint8x16_t) {
+    *sum = veor3q_u8(*sum, *a, *b);
+    asm!("/* {0:v} */", inout(vreg) * sum, options(nomem, nostack, preserves_flags));
 }
 
 /// The same shapes serve both, as they have the same 32 registers.

@@ -11,7 +11,10 @@ macro_rules! bitwise_methods {
         #[target_feature(enable = $features)]
         unsafe fn add(sum: &mut Self, a: &Self) {
             sum.0 = $xor(sum.0, a.0);
-            core::arch::asm!("/* {0} */", inout($class) sum.0, options(nomem, nostack, preserves_flags));
+            #[allow(asm_sub_register, reason = "the register is only named in a comment")]
+            {
+                core::arch::asm!("/* {0} */", inout($class) sum.0, options(nomem, nostack, preserves_flags));
+            }
         }
     };
     (@each $features:literal, $($method:ident = $intrinsic:ident),*) => {$(

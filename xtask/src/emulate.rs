@@ -53,7 +53,13 @@ pub fn aarch64(shell: &Shell) -> Result<()> {
     let test =
         || cmd!(shell, "cargo test --target {AARCH64} --package pyrit-core {others...} --tests");
     test().arg("--no-run").run()?;
-    for (cpu, note) in [("cortex-a72", "NEON"), ("max", "NEON and SHA3")] {
+    // The empty filter matches every test. Emulation is slow, so the second CPU gets only those that
+    // its other kernels bear on.
+    let all = ["", "backends::", "golden::"];
+    let kernels = ["backends::", "golden::", "kernels::", "any_matrix::", "the_largest_shapes"];
+    for (cpu, note, filters) in
+        [("max", "NEON and SHA3", &all[..]), ("cortex-a72", "NEON", &kernels)]
+    {
         println!("{cpu} ({note}):");
         let tests = test()
             .env(
@@ -61,8 +67,7 @@ pub fn aarch64(shell: &Shell) -> Result<()> {
                 format!("qemu-aarch64 -cpu {cpu}"),
             )
             .env("PYRIT_EXPECT_BACKENDS", "Portable,Neon");
-        // The empty filter matches all.
-        run_tests(tests.arg("--"), &["", "backends::", "golden::"])?;
+        run_tests(tests.arg("--"), filters)?;
     }
     Ok(())
 }

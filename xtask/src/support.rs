@@ -52,7 +52,7 @@ pub fn run_tests(cargo_test: Cmd, filters: &[&str]) -> Result<()> {
         );
     }
     let is_summary = |line: &&str| {
-        line.starts_with("test result")
+        (line.starts_with("test result") && !line.contains(" 0 passed"))
             || line.starts_with("backends covered")
             || line.contains("ERROR SUMMARY")
     };
