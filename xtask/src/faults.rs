@@ -17,7 +17,7 @@ const FAULTS: &[[&str; 4]] = &[
         "a skipped description checksum",
         "pyrit-cli/src/format/description.rs",
         "checksum(covered) == **stored",
-        "covered.len() > stored.len()",
+        "checksum(covered) == **stored || true",
     ],
     ["a skipped content hash", "pyrit-cli/src/recover.rs", " && hash == run.content_hash", ""],
     ["stale bytes as padding", "pyrit-cli/src/commands/encode.rs", "stripe.pad();", ""],
