@@ -71,7 +71,7 @@ fn speed_by_size(
         let rows = rows.iter().filter(|row| {
             (row.case.shape, row.case.job, row.case.threads) == (shape, job, curve.threads)
         });
-        rows.filter_map(|row| Some((row.case.len.ilog2(), row.of(curve.contender)?.speed)))
+        rows.filter_map(|row| Some((row.case.len.ilog2(), row.paired_speed(curve.contender)?)))
             .collect()
     };
     let top = curves.iter().flat_map(points).map(|(_, speed)| speed).fold(0.1, f64::max);
@@ -163,14 +163,16 @@ pub fn headline(folder: &Path, rows: &[Row], machine: &str) -> Result<()> {
             cell.margin(10, 0, 0, 0).titled(&format!("{shape} {}", case::name(job)), (FONT, 18))?;
         let bars: Vec<_> = COLOURS
             .iter()
-            .filter_map(|&(contender, colour)| Some((row.of(contender)?, colour)))
+            .filter_map(|&(contender, colour)| {
+                Some((contender, row.paired_speed(contender)?, colour))
+            })
             .collect();
-        let top = bars.iter().map(|(outcome, _)| outcome.speed).fold(0.1, f64::max);
-        for ((outcome, colour), y) in bars.into_iter().zip((4..).step_by(24)) {
-            let end = 115 + (270.0 * outcome.speed / top) as i32;
-            cell.draw(&Text::new(outcome.contender.name(), (10, y + 4), (FONT, 16)))?;
+        let top = bars.iter().map(|&(_, speed, _)| speed).fold(0.1, f64::max);
+        for ((contender, speed, colour), y) in bars.into_iter().zip((4..).step_by(24)) {
+            let end = 115 + (270.0 * speed / top) as i32;
+            cell.draw(&Text::new(contender.name(), (10, y + 4), (FONT, 16)))?;
             cell.draw(&Rectangle::new([(115, y), (end, y + 19)], colour.filled()))?;
-            cell.draw(&Text::new(format!("{:.1}", outcome.speed), (end + 5, y + 4), (FONT, 16)))?;
+            cell.draw(&Text::new(format!("{speed:.1}"), (end + 5, y + 4), (FONT, 16)))?;
         }
     }
     Ok(area.present()?)

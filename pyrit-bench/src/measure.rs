@@ -8,10 +8,10 @@ use fastrand::Rng;
 use std::time::{Duration, Instant};
 
 /// One turn of one contender. Short turns let neighbours in a round see the same machine.
-const TURN: Duration = Duration::from_millis(3);
+const TURN: Duration = Duration::from_micros(1500);
 
 /// Large cases stop early, though never before [`LEAST_ROUNDS`].
-const TIME_A_ROUND: Duration = Duration::from_millis(40);
+const TIME_A_ROUND: Duration = Duration::from_millis(25);
 const LEAST_ROUNDS: usize = 5;
 
 pub struct Outcome {
@@ -31,6 +31,12 @@ pub struct Row {
 impl Row {
     pub fn of(&self, contender: Contender) -> Option<&Outcome> {
         self.outcomes.iter().find(|outcome| outcome.contender == contender)
+    }
+
+    /// The speed to draw: Pyrit's over the ratio. On a noisy machine, the medians of two speeds can
+    /// be in another order than the speeds were in most rounds.
+    pub fn paired_speed(&self, contender: Contender) -> Option<f64> {
+        Some(self.outcomes[0].speed / self.of(contender)?.ratio)
     }
 }
 

@@ -51,7 +51,7 @@ pub struct Options {
     #[arg(long, value_name = "FILE")]
     pub csv: Option<PathBuf>,
     /// The turns that each contender gets
-    #[arg(long, default_value = "15")]
+    #[arg(long, default_value = "25")]
     pub rounds: NonZeroUsize,
     /// ISA-L's shared library, instead of the system's
     #[arg(long, value_name = "FILE")]
