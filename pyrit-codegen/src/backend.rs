@@ -13,7 +13,7 @@ pub fn expand(backend: &Backend) -> TokenStream {
         let encoders = whole_matrix::kernels(backend, shapes);
         let transforms = Transform::ALL.map(|transform| code(backend, shapes, transform));
         quote! {{
-            let encoders: [Option<pyrit_kernels::Kernel>; 2] = #encoders;
+            let encoders: [Option<[pyrit_kernels::Kernel; 2]>; 2] = #encoders;
             [#(#transforms),*]
         }}
     });
@@ -52,8 +52,9 @@ fn code(backend: &Backend, shapes: &Shapes, transform: Transform) -> TokenStream
             column: #column,
             add_column: #add_column,
             whole_matrix: match encoders[#encoder] {
-                Some(kernel) => Some(pyrit_kernels::WholeMatrix {
+                Some([kernel, lean]) => Some(pyrit_kernels::WholeMatrix {
                     kernel,
+                    lean,
                     rows: #encoder_rows,
                     swaps_halves: #swaps_halves,
                     add_columns: #encoder_columns,

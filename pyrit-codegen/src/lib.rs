@@ -44,7 +44,8 @@ use proc_macro::TokenStream;
 /// - `three_way_xor`: whether `Vector::add_two` is one instruction.
 /// - `per_constant`: the outputs and the vectors a plane that one pass keeps in registers. Of several
 ///   shapes, a matrix gets the first that takes the fewest passes. With none, it is staged.
-/// - `whole_matrix`: the rows in each of the unrolled encoder's first passes. Empty for no encoder.
+/// - `whole_matrix`: the rows in each of the unrolled encoder's first passes, four in all. Empty for
+///   no encoder.
 /// - `further_rows`: the rows in each pass over the rest of the matrix. 0 to leave that out.
 /// - `staged`: the vector type of the staged kernel.
 /// - `staged_from`: the fewest inputs and outputs at which it beats the per-constant kernel.

@@ -143,14 +143,19 @@ impl Printer {
         }}
     }
 
+    /// The array of planes that the sums of `row` stand for.
+    pub fn lower(&self, row: usize, vector: usize) -> TokenStream {
+        print::array(&self.form.lower, |plane| {
+            let sum = sum(row, vector, plane);
+            quote!(#sum)
+        })
+    }
+
     /// Lowers the sums of `row` and hands them to the job as the output `output`.
     pub fn emit(&self, row: usize, output: TokenStream) -> TokenStream {
         let emits = (0..self.vectors).map(|vector| {
             let window = self.window(vector);
-            let planes = print::array(&self.form.lower, |plane| {
-                let sum = sum(row, vector, plane);
-                quote!(#sum)
-            });
+            let planes = self.lower(row, vector);
             let planes = if self.reading == Reading::MaybeSwapped {
                 quote!(job.in_stored_order(#planes))
             } else {

@@ -167,7 +167,7 @@ impl Codec {
 
     fn checked_plan(&self, sources: Vec<usize>, wanted: Vec<usize>) -> Plan {
         let size = (sources.len(), wanted.len());
-        let program =
+        let mut program =
             Program::new(self.engine.kernels, self.engine.code(), size, |matrix, tail| {
                 Cauchy::of(self.field()).decoding_matrix(&sources, &wanted, matrix);
                 // The planes of Gf256 are not alone in using its matrix: the last bytes of every shard do.
@@ -176,6 +176,7 @@ impl Codec {
                     _ => Cauchy::of(Field::Gf256).decoding_matrix(&sources, &wanted, tail),
                 }
             });
+        program.mark_as_cauchy(&sources, &wanted);
         Plan { engine: self.engine, program, sources, wanted, length_multiple: None }
     }
 }

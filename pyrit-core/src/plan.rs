@@ -69,7 +69,12 @@ impl Plan {
     /// If the CPU lacks it.
     pub fn with_backend(self, backend: Backend) -> Result<Plan, Error> {
         let engine = Engine { backend, kernels: backend.kernels()?, ..self.engine };
-        Ok(Plan { program: self.program.on(engine.kernels, engine.code()), engine, ..self })
+        let mut program = self.program.on(engine.kernels, engine.code());
+        let is_custom = self.length_multiple.is_some();
+        if !is_custom {
+            program.mark_as_cauchy(&self.sources, &self.wanted);
+        }
+        Ok(Plan { program, engine, ..self })
     }
 
     /// The same plan with threads switched on or off, as by

@@ -30,9 +30,14 @@ static ALLOCATOR: Counting = Counting;
 #[test]
 fn warm_calls_do_not_allocate() {
     for backend in Backend::available() {
-        for (k, r, len) in
-            [(4, 1, 999), (10, 4, 4096), (10, 4, 99), (40, 20, 4096), (128, 128, 1003)]
-        {
+        for (k, r, len) in [
+            (4, 1, 999),
+            (10, 4, 4096),
+            (10, 4, 99),
+            (16, 4, 4096),
+            (40, 20, 4096),
+            (128, 128, 1003),
+        ] {
             let at_start = ALLOCATIONS.get();
             let codec = Codec::builder(k, r).backend(backend).build().unwrap();
             let (data, mut parity, new) =

@@ -27,6 +27,11 @@ unsafe impl Vector for Avx2 {
     pyrit_kernels::x86_cache_methods!("avx2", _mm256_stream_si256);
 
     #[inline]
+    unsafe fn prefetch_closely(line: *const u8) {
+        _mm_prefetch(line.cast(), _MM_HINT_T0);
+    }
+
+    #[inline]
     #[target_feature(enable = "avx2")]
     unsafe fn is_zero(a: &Self) -> bool {
         _mm256_testz_si256(a.0, a.0) != 0

@@ -3,6 +3,7 @@
 use crate::job::Mode;
 use crate::{Job, Kernel, PLANE_LEN, bounce};
 use core::cell::Cell;
+use core::ops::Range;
 use core::{ptr, slice};
 
 /// The shards on the result's side of a job.
@@ -40,6 +41,7 @@ pub(crate) fn checked_job<'a>(
     Job {
         inputs,
         outputs,
+        addends: &[],
         columns: &[],
         column_stride: 0,
         schedule: &[],
@@ -50,23 +52,27 @@ pub(crate) fn checked_job<'a>(
     }
 }
 
-/// Gives `main` all of its steps that fit before `end`, and `rest` the remainder, which is never
+/// Gives `main` all of its steps that fit in the range, and `rest` the remainder, which is never
 /// streamed.
 ///
 /// # Safety
 ///
 /// Each kernel can do the job on its range.
 #[inline(always)]
-pub(crate) unsafe fn in_two(job: &Job, [main, rest]: [Kernel; 2], end: usize) {
+pub(crate) unsafe fn in_two(
+    job: &Job,
+    [main, rest]: [Kernel; 2],
+    Range { start, end }: Range<usize>,
+) {
     let split = if main.step == rest.step && job.mode != Mode::Stream {
         end
     } else {
-        end - end % main.step
+        end - (end - start) % main.step
     };
     // SAFETY: as the caller guarantees.
     unsafe {
-        if split > 0 {
-            (main.run)(job, 0..split);
+        if split > start {
+            (main.run)(job, start..split);
         }
         if split < end {
             match job.mode {
@@ -81,14 +87,14 @@ pub(crate) unsafe fn in_two(job: &Job, [main, rest]: [Kernel; 2], end: usize) {
 ///
 /// # Safety
 ///
-/// The kernels suit the CPU and the job, `rest` takes any length, and the planes end at `end`. The
-/// job is streamed only if it has a whole block.
+/// The kernels suit the CPU and the job, and `rest` takes any length. `bytes` starts at a block and
+/// ends where the planes do. The job is streamed only if it has a whole block.
 #[inline(always)]
 pub(crate) unsafe fn on_planes(
     job: &Job,
     [mut main, rest]: [Kernel; 2],
     planes: usize,
-    end: usize,
+    bytes: Range<usize>,
 ) {
     let block_len = planes * PLANE_LEN;
     if job.mode == Mode::Stream {
@@ -97,10 +103,10 @@ pub(crate) unsafe fn on_planes(
     // SAFETY: as the caller guarantees. A short block is bounced if a window would start before the
     // shard.
     unsafe {
-        if end >= planes * rest.width {
-            in_two(job, [main, rest], end);
+        if bytes.end >= planes * rest.width {
+            in_two(job, [main, rest], bytes);
         } else {
-            bounce::run(rest, job, planes, end / planes);
+            bounce::run(rest, job, planes, bytes.end / planes);
         }
     }
 }

@@ -92,6 +92,34 @@ impl Job<'_> {
         }
     }
 
+    /// Overwrites one window of an output with the products, plus the output's addend if it has one.
+    /// The planes are in the kernel's order.
+    ///
+    /// # Safety
+    ///
+    /// As for [`Job::emit`]. The output is writable, and the window skips nothing.
+    #[inline(always)]
+    pub unsafe fn overwrite<V: Vector, const W: usize>(
+        &self,
+        output: usize,
+        window: Window,
+        mut planes: [V; W],
+    ) {
+        let at = |shard, plane| self.half::<W>(window, plane).plane(shard, plane % (W / 2));
+        // SAFETY: as the caller guarantees, and an addend is a shard of the job.
+        unsafe {
+            if let Some(addend) = self.addends.get(output).filter(|addend| !addend.is_null()) {
+                for (plane, sum) in planes.iter_mut().enumerate() {
+                    V::add(sum, &V::load(at(addend.cast(), plane)));
+                }
+            }
+            let shard = self.output(output);
+            for (plane, sum) in planes.iter().enumerate() {
+                V::store(at(shard, plane).cast_mut(), sum);
+            }
+        }
+    }
+
     /// Delivers the product for one byte of an output.
     ///
     /// # Safety

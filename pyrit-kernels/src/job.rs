@@ -17,13 +17,15 @@ pub(crate) enum Mode {
 
 /// One matrix times shards.
 ///
-/// A kernel relies on all of this: there is at least one input and one output; all shards have one
-/// length; the outputs overlap nothing and, unless compared, are writable; and `columns` and
+/// A kernel relies on all of this: there is at least one input and one output; all shards have the
+/// bytes of the kernel's range; the outputs overlap nothing and, unless compared, are writable; and `columns` and
 /// `schedule` were made for this number of inputs and outputs.
 #[derive(Clone, Copy)]
 pub struct Job<'a> {
     pub(crate) inputs: &'a [*const [u8]],
     pub(crate) outputs: &'a [*mut [u8]],
+    /// For [`crate::WholeMatrix::lean`] only: shards to add to the first products.
+    pub(crate) addends: &'a [*const [u8]],
     /// The matrix, column after column, then [`PLANE_LEN`] bytes that a vector may read.
     pub(crate) columns: &'a [u8],
     /// From one input's constants to the next's. It is 0 if they share a column.
@@ -69,6 +71,11 @@ impl Job<'_> {
     pub(crate) unsafe fn output(&self, index: usize) -> *mut u8 {
         // SAFETY: the caller vouches for the index.
         unsafe { *self.outputs.as_ptr().add(index) }.cast()
+    }
+
+    /// That kernel neither prefetches nor streams.
+    pub(crate) fn suits_lean_encoder(&self) -> bool {
+        self.mode == Mode::Overwrite && self.prefetch_share == 0
     }
 
     /// The constants of an input, from `row` on.

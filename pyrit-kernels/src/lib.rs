@@ -26,6 +26,7 @@ pub mod rings;
 mod schedule;
 mod staged;
 pub mod sweep;
+mod syndromes;
 mod table;
 mod vector;
 mod window;
@@ -37,7 +38,7 @@ pub use pair::Pair;
 pub use program::Program;
 pub use staged::Staged;
 pub use sweep::Pass;
-pub use table::{CodeKernels, Kernel, KernelTable, Kernels, PerConstant, WholeMatrix};
+pub use table::{CodeKernels, Kernel, KernelTable, Kernels, LEAN_ROWS, PerConstant, WholeMatrix};
 pub use vector::Vector;
 pub use window::Window;
 

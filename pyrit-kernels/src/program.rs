@@ -3,8 +3,10 @@
 use crate::call::{self, Outputs};
 use crate::job::Mode;
 use crate::sweep::FEW_OUTPUTS;
+use crate::syndromes::Syndromes;
 use crate::{
-    CodeKernels, Job, Kernel, KernelTable, Kernels, MAX_SHARDS, PLANE_LEN, PerConstant, WholeMatrix,
+    CodeKernels, Job, Kernel, KernelTable, Kernels, LEAN_ROWS, MAX_SHARDS, PLANE_LEN, PerConstant,
+    WholeMatrix,
 };
 use alloc::{vec, vec::Vec};
 use core::cell::Cell;
@@ -17,6 +19,9 @@ const HARDWARE_STREAMS: usize = 16;
 
 /// Jobs on more bytes than this have outgrown L3, so their outputs would not stay cached anyway.
 const STREAM_FROM: usize = 32 << 20;
+
+/// Shorter shards do not repay the set-up of [`Syndromes`].
+const SYNDROMES_FROM: usize = 512;
 
 /// The outputs that take a single input together. More at a time outrun hardware prefetch.
 const COLUMN_OUTPUTS: usize = 6;
@@ -40,6 +45,7 @@ pub struct Program {
     /// The matrix, the matrix for the tail bytes, and padding for a vector to read.
     columns: Vec<u8>,
     shape: Shape,
+    syndromes: Option<Syndromes>,
 }
 
 impl Program {
@@ -73,12 +79,25 @@ impl Program {
             Shape::Column
         } else {
             let is_wide = inputs >= code.staged_from_inputs && outputs >= code.staged_from_outputs;
-            match code.per_constant.iter().min_by_key(|shape| outputs.div_ceil(shape.rows)) {
+            match code.per_constant_for(outputs) {
                 Some(shape) if !is_wide => Shape::PerConstant(shape),
                 _ => Shape::Staged(code.stage.schedule(matrix, inputs, outputs)),
             }
         };
-        Program { table: kernels.0, code, inputs, outputs, columns, shape }
+        Program { table: kernels.0, code, inputs, outputs, columns, shape, syndromes: None }
+    }
+
+    /// Says that the matrix is the Cauchy code's, from the shards `sources` to the shards `wanted`.
+    /// That may open a faster way to the same bytes.
+    ///
+    /// # Panics
+    ///
+    /// If the lists do not fit the matrix.
+    pub fn mark_as_cauchy(&mut self, sources: &[usize], wanted: &[usize]) {
+        assert_eq!((sources.len(), wanted.len()), (self.inputs, self.outputs));
+        if let Shape::PerConstant(_) = self.shape {
+            self.syndromes = Syndromes::if_faster(self.code, &self.columns, sources, wanted);
+        }
     }
 
     /// The same matrix on other kernels. `code` is what [`Program::new`] was given.
@@ -145,7 +164,7 @@ impl Program {
             match (&self.shape, column) {
                 (Shape::Xor, _) => {
                     let xor = Kernel { run: self.table.xor, step: PLANE_LEN, width: 1 };
-                    call::in_two(&job, [xor; 2], len);
+                    call::in_two(&job, [xor; 2], 0..len);
                     return !differs.get();
                 }
                 (Shape::Column, _) | (_, Some(_)) => {
@@ -153,14 +172,23 @@ impl Program {
                 }
                 (Shape::WholeMatrix(whole), None) => {
                     job.swaps_halves = whole.swaps_halves;
-                    call::on_planes(&job, [whole.kernel; 2], planes, planes_end);
+                    let is_lean = job.suits_lean_encoder() && self.outputs <= LEAN_ROWS;
+                    let main = if is_lean { whole.lean } else { whole.kernel };
+                    call::on_planes(&job, [main, whole.kernel], planes, 0..planes_end);
                 }
                 (Shape::PerConstant(shape), None) => {
-                    call::on_planes(&job, [shape.fastest, shape.any_length], planes, planes_end)
+                    let done = match &self.syndromes {
+                        Some(syndromes) if len >= SYNDROMES_FROM && job.suits_lean_encoder() => {
+                            syndromes.run(&job, planes_end)
+                        }
+                        _ => 0,
+                    };
+                    let kernels = [shape.fastest, shape.any_length];
+                    call::on_planes(&job, kernels, planes, done..planes_end);
                 }
                 (Shape::Staged(schedule), None) => {
                     job.schedule = schedule;
-                    call::on_planes(&job, [self.code.staged; 2], planes, planes_end);
+                    call::on_planes(&job, [self.code.staged; 2], planes, 0..planes_end);
                 }
             }
             if planes_end < len {
@@ -187,7 +215,7 @@ impl Program {
         for (group, outputs) in job.outputs.chunks(COLUMN_OUTPUTS).enumerate() {
             let job = Job { outputs, columns: &job.columns[group * COLUMN_OUTPUTS..], ..*job };
             // SAFETY: part of a column is a matrix for those outputs.
-            unsafe { call::on_planes(&job, [main, code.column], code.planes, end) };
+            unsafe { call::on_planes(&job, [main, code.column], code.planes, 0..end) };
         }
     }
 }

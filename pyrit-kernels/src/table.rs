@@ -44,10 +44,16 @@ pub struct PerConstant {
     pub any_length: Kernel,
 }
 
+/// The most outputs of [`WholeMatrix::lean`].
+pub const LEAN_ROWS: usize = 4;
+
 /// An encoder with the matrix unrolled into it.
 pub struct WholeMatrix {
     /// Takes any length, and any top-left corner of `rows` that is at least two rows high.
     pub kernel: Kernel,
+    /// The same up to [`LEAN_ROWS`], only for overwriting whole blocks. It alone adds a job's addends,
+    /// and takes a null pointer, among them or the inputs, for a shard of zeros.
+    pub lean: Kernel,
     /// The matrix. Each row is shorter than the one before.
     pub rows: &'static [&'static [u8]],
     /// Whether the kernel is that of the other transform, and has to swap the two halves of every
@@ -77,6 +83,13 @@ pub struct CodeKernels {
     pub staged_from_inputs: usize,
     /// The fewest outputs for which it is chosen.
     pub staged_from_outputs: usize,
+}
+
+impl CodeKernels {
+    /// The shape of the per-constant kernel that needs the fewest passes.
+    pub(crate) fn per_constant_for(&self, outputs: usize) -> Option<&'static PerConstant> {
+        self.per_constant.iter().min_by_key(|shape| outputs.div_ceil(shape.rows))
+    }
 }
 
 /// The kernels of one instruction set.

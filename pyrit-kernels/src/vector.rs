@@ -80,6 +80,10 @@ pub unsafe trait Vector: Copy {
     #[inline]
     unsafe fn prefetch(_line: *const u8) {}
 
+    /// The same into L1, for the per-constant kernel. It pays on some instruction sets only.
+    #[inline]
+    unsafe fn prefetch_closely(_line: *const u8) {}
+
     /// For each byte, `tables[0][low nibble] ^ tables[1][high nibble]`.
     #[inline]
     unsafe fn look_up(bytes: &Self, tables: &[[u8; 16]; 2]) -> Self {

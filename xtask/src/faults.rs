@@ -40,6 +40,12 @@ const FAULTS: &[[&str; 4]] = &[
         "if planes_end + 1 < len {",
     ],
     [
+        "a wanted parity shard without the data that is left",
+        "pyrit-kernels/src/syndromes.rs",
+        "columns[row * outputs + output] = 1;",
+        "columns[row * outputs + output] = 0;",
+    ],
+    [
         "a read past the last plane",
         "pyrit-kernels/src/bytewise.rs",
         "if bytes.end < V::BYTES {",

@@ -59,6 +59,8 @@ fn pass(printer: &Printer, rows: usize) -> TokenStream {
             #zero
             for index in 0..job.inputs() {
                 let (input, constants) = (job.input(index), job.constants(index, first_row));
+                // The passes over a block share out the lines of the next one.
+                V::prefetch_closely(window.plane(input, #planes + first_row));
                 #step
             }
             #(#emits)*

@@ -7,14 +7,25 @@ use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 use std::ops::Range;
 
-/// An array with an `Option<Kernel>` for each transform.
+/// The two kernels of a `WholeMatrix`.
+#[derive(Clone, Copy, PartialEq)]
+enum Encoder {
+    General,
+    Lean,
+}
+
+/// An array with an `Option<[Kernel; 2]>` for each transform: the general encoder and the lean one.
 pub fn kernels(backend: &Backend, shapes: &Shapes) -> TokenStream {
     let Some(&most_rows) = shapes.whole_matrix.iter().max() else {
         return quote!([None; 2]);
     };
     let kernel = |transform, reading| {
         let form = backend.form(shapes.field, transform, most_rows);
-        kernel(backend, shapes, &backend.printer(form, 1, reading))
+        let printer = backend.printer(form, 1, reading);
+        let general = general_kernel(backend, shapes, &printer);
+        let lean = first_passes(shapes, &printer, Encoder::Lean);
+        let lean = backend.kernel(&printer, quote!(whole_blocks), lean);
+        quote!([#general, #lean])
     };
     // This is the largest kernel by far, so it is shared where it can be.
     if shapes.field.transforms_differ_by_a_swap() {
@@ -32,24 +43,34 @@ pub fn rows(shapes: &Shapes) -> TokenStream {
     quote!(&[#(#rows),*])
 }
 
-fn kernel(backend: &Backend, shapes: &Shapes, printer: &Printer) -> TokenStream {
-    // The first passes have a body for each number of rows from 2 up.
+/// They have a body for each number of rows from 2 up.
+fn first_passes(shapes: &Shapes, printer: &Printer, encoder: Encoder) -> TokenStream {
     let (mut code, mut start) = (TokenStream::new(), 0);
     for rows in &shapes.whole_matrix {
         let end = start + rows;
         let short_ends = (start + 1).max(2)..end;
-        let short = short_ends.clone().map(|end| pass(printer, start..end, end));
-        let full = pass(printer, start..end, end);
+        let short = short_ends.clone().map(|end| pass(printer, encoder, start..end, end));
+        let full = pass(printer, encoder, start..end, end);
         code.extend(quote! {
             if job.outputs() >= #end { #full } #(else if job.outputs() == #short_ends { #short })*
         });
         start = end;
     }
+    quote! {
+        const { assert!(#start == pyrit_kernels::LEAN_ROWS) };
+        #code
+    }
+}
+
+fn general_kernel(backend: &Backend, shapes: &Shapes, printer: &Printer) -> TokenStream {
+    let mut code = first_passes(shapes, printer, Encoder::General);
+    let mut start: usize = shapes.whole_matrix.iter().sum();
 
     // Each further pass is a function of its own, as compile time grows faster than a function.
     let (enable, all_rows) = (backend.enable_features(), shapes.field.matrix.len());
     while shapes.further_rows > 0 && start < all_rows {
-        let pass = pass(printer, start..all_rows.min(start + shapes.further_rows), start + 1);
+        let rows = start..all_rows.min(start + shapes.further_rows);
+        let pass = pass(printer, Encoder::General, rows, start + 1);
         code.extend(quote! {
             if job.outputs() <= #start {
                 return;
@@ -69,28 +90,37 @@ fn kernel(backend: &Backend, shapes: &Shapes, printer: &Printer) -> TokenStream 
 
 /// As the matrix is nested, one body serves every `k`: it leaves after the last input. Rows from
 /// `certain` on are computed in any case, but delivered only if the job has them.
-fn pass(printer: &Printer, rows: Range<usize>, certain: usize) -> TokenStream {
+fn pass(printer: &Printer, encoder: Encoder, rows: Range<usize>, certain: usize) -> TokenStream {
     let matrix = printer.form.field.matrix;
     let steps = (0..matrix[certain - 1].len()).map(|column| {
         let constants: Vec<_> =
             rows.clone().filter_map(|row| Some((row, *matrix[row].get(column)?))).collect();
         let xors = printer.multiply(&constants, &mut printer.sources());
+        let is_present = (encoder == Encoder::Lean).then(|| quote!(if !input.is_null()));
         quote! {
             let input = job.input(#column);
-            #xors
+            #is_present { #xors }
             if job.inputs() == #column + 1 {
                 break 'inputs;
             }
         }
     });
     let (first, end, planes) = (rows.start, rows.end, printer.form.field.planes);
+    let prefetch = (encoder == Encoder::General)
+        .then(|| quote!(job.prefetch::<V>(#first..#end, window, #planes);));
     let zero = printer.zero(rows.clone());
     let emits = rows.clone().map(|row| {
-        let emit = printer.emit(row, quote!(#row));
+        let emit = match encoder {
+            Encoder::General => printer.emit(row, quote!(#row)),
+            Encoder::Lean => {
+                let planes = printer.lower(row, 0);
+                quote!(job.overwrite(#row, window, #planes);)
+            }
+        };
         if row < certain { emit } else { quote!(if #row < job.outputs() { #emit }) }
     });
     quote! {
-        job.prefetch::<V>(#first..#end, window, #planes);
+        #prefetch
         #zero
         'inputs: { #({ #steps })* }
         #(#emits)*

@@ -59,7 +59,9 @@ fn every_shape_up_to_64_shards_encodes() {
     let rng = &mut Rng::with_seed(2);
     for (k, r) in (1..64).flat_map(|r| (1..=64 - r).map(move |k| (k, r))) {
         for codec in codes(k, r).filter(|codec| codec.field().size() <= 64) {
-            let shards = stripe(rng, &codec, codec.field().bits() * 9);
+            // With few rows, whole blocks have an encoder of their own.
+            let whole_blocks = if r <= 5 { codec.block_len() } else { 0 };
+            let shards = stripe(rng, &codec, whole_blocks + codec.field().bits() * 9);
             for codec in on_every_backend(&codec) {
                 let mut parity = random_shards(rng, r, shards[0].len());
                 codec.encode(&shards[..k], &mut parity).unwrap();

@@ -3,7 +3,7 @@
 use crate::kernels::exercise;
 use crate::support::*;
 use fastrand::Rng;
-use pyrit_core::Codec;
+use pyrit_core::{Backend, Codec};
 
 #[test]
 fn every_loss_pattern_up_to_16_shards() {
@@ -21,6 +21,35 @@ fn every_loss_pattern_up_to_16_shards() {
             let plan = codecs[k - 1].plan(&present, &lost).unwrap();
             plan.apply(&pick(&stripes[k - 1], &present), &mut outputs).unwrap();
             assert_shards(&outputs, &pick(&stripes[k - 1], &lost), &plan);
+        }
+    }
+}
+
+/// Long enough for the way by syndromes, whose encoder has a branch for each absent data shard.
+#[test]
+fn few_losses_among_many_data_shards() {
+    let rng = &mut Rng::with_seed(34);
+    for (k, r) in [(11, 3), (12, 4), (17, 3), (16, 6), (60, 4), (62, 2)] {
+        for codec in codes(k, r).filter(|codec| codec.field().size() <= 64) {
+            // Two whole tiles, one more block, a short block and tail bytes.
+            let shards = stripe(rng, &codec, 4096 + 256 + 103);
+            for first in 0..k + r {
+                let mut lost = shuffled(rng, k + r);
+                lost.retain(|&index| index != first);
+                lost.truncate(rng.usize(1..r));
+                lost.push(first);
+                let present: Vec<_> = (0..k + r).filter(|index| !lost.contains(index)).collect();
+                // Sometimes one lost shard is not wanted.
+                let wanted = &lost[usize::from(rng.u8(..4) == 0)..];
+                let plan = codec.plan(&present, wanted).unwrap();
+                let (inputs, expected) = (pick(&shards, plan.sources()), pick(&shards, wanted));
+                for backend in Backend::available() {
+                    let plan = plan.clone().with_backend(backend).unwrap();
+                    let mut outputs = random_shards(rng, wanted.len(), shards[0].len());
+                    plan.apply(&inputs, &mut outputs).unwrap();
+                    assert_shards(&outputs, &expected, (&codec, &plan));
+                }
+            }
         }
     }
 }

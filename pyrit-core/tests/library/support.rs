@@ -47,7 +47,7 @@ pub fn codes(k: usize, r: usize) -> impl Iterator<Item = Codec> {
 }
 
 /// Shapes that between them reach every kernel: plain XOR, whole matrix with each number of rows,
-/// per constant, and staged with one group of inputs and with several.
+/// per constant, syndromes, and staged with one group of inputs and with several.
 pub fn codes_for_every_kernel() -> impl Iterator<Item = Codec> {
     let shapes = [(1, 1), (5, 1), (4, 2), (6, 3), (10, 4), (2, 5), (8, 8), (17, 3), (44, 17)];
     shapes.into_iter().flat_map(|(k, r)| codes(k, r))
