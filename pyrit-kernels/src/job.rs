@@ -73,11 +73,6 @@ impl Job<'_> {
         unsafe { *self.outputs.as_ptr().add(index) }.cast()
     }
 
-    /// That kernel neither prefetches nor streams.
-    pub(crate) fn suits_lean_encoder(&self) -> bool {
-        self.mode == Mode::Overwrite && self.prefetch_share == 0
-    }
-
     /// The constants of an input, from `row` on.
     #[inline(always)]
     pub fn constants(&self, input: usize, row: usize) -> *const u8 {

@@ -14,6 +14,9 @@ use core::cell::Cell;
 /// Jobs on more bytes than this have outgrown L2.
 const PREFETCH_FROM: usize = 1 << 20;
 
+/// The lean encoder does not prefetch, but up to here it gains more than that loses.
+const LEAN_UP_TO: usize = 2 << 20;
+
 /// Hardware prefetch follows this many shards better than software does.
 const HARDWARE_STREAMS: usize = 16;
 
@@ -154,6 +157,8 @@ impl Program {
         {
             job.mode = Mode::Stream;
         }
+        let suits_lean =
+            job.mode == Mode::Overwrite && (job.prefetch_share == 0 || footprint <= LEAN_UP_TO);
         job.column_stride = if column.is_some() { 0 } else { self.outputs };
         job.columns = &self.columns[column.unwrap_or(0) * self.outputs..];
 
@@ -172,13 +177,13 @@ impl Program {
                 }
                 (Shape::WholeMatrix(whole), None) => {
                     job.swaps_halves = whole.swaps_halves;
-                    let is_lean = job.suits_lean_encoder() && self.outputs <= LEAN_ROWS;
+                    let is_lean = suits_lean && self.outputs <= LEAN_ROWS;
                     let main = if is_lean { whole.lean } else { whole.kernel };
                     call::on_planes(&job, [main, whole.kernel], planes, 0..planes_end);
                 }
                 (Shape::PerConstant(shape), None) => {
                     let done = match &self.syndromes {
-                        Some(syndromes) if len >= SYNDROMES_FROM && job.suits_lean_encoder() => {
+                        Some(syndromes) if suits_lean && len >= SYNDROMES_FROM => {
                             syndromes.run(&job, planes_end)
                         }
                         _ => 0,

@@ -68,7 +68,7 @@ impl Syndromes {
     ///
     /// # Safety
     ///
-    /// The CPU can run the kernels. The job is checked, suits the lean encoder, is for the whole
+    /// The CPU can run the kernels. The job is checked, overwrites, is for the whole
     /// matrix that this was made from, and has shards of `end` bytes or more.
     #[inline(never)]
     pub(crate) unsafe fn run(&self, job: &Job, end: usize) -> usize {
@@ -101,6 +101,7 @@ impl Syndromes {
             let solve = Job {
                 inputs: &syndromes.map(<*mut _>::cast_const)[..parity.len()],
                 columns: &self.columns,
+                prefetch_share: 0,
                 ..*job
             };
             // SAFETY: a tile is whole steps of both kernels, which touch nothing outside it. It fits a
