@@ -8,6 +8,10 @@ use xshell::{Shell, cmd};
 /// par2 takes minutes, so the peers get only this many turns.
 const PEER_ROUNDS: usize = 1;
 
+/// Every job starts with its input cached, nothing waiting to be written, and memory that was just
+/// in use. A virtual machine may give idle memory back to its host, and is slow to get it again.
+const PREPARE: &str = "sync; cat f g s/* > /dev/null 2>&1; cat f g > warm && rm warm && sync";
+
 /// Shell commands. `$0` is `pyrit`, `f` is the file, and `g` is as long as its shards together.
 struct Contender {
     name: &'static str,
@@ -67,8 +71,7 @@ pub fn run(shell: &Shell, len: u64, rounds: usize) -> Result<()> {
     support::write_random(&scratch.path().join("f"), len)?;
     support::write_random(&scratch.path().join("g"), len / 10 * 14)?;
     let measure = |script: &str| -> Result<Measured> {
-        // Every job starts with its input cached and nothing waiting to be written.
-        cmd!(shell, "sh -c 'sync; cat f g s/* > /dev/null 2>&1; true'").quiet().run()?;
+        cmd!(shell, "sh -c {PREPARE}").quiet().run()?;
         let start = Instant::now();
         cmd!(shell, "/usr/bin/time -f %M -o memory sh -c {script} {pyrit}").output()?;
         Ok(Measured {

@@ -63,17 +63,18 @@ impl Isal {
         unsafe { self.0.get::<T>(name.as_bytes()) }.ok().map(|symbol| *symbol)
     }
 
-    /// The kernel for `backend`, or ISA-L's own choice: called once a shard, and once a piece.
+    /// The kernel for `backend`, or ISA-L's own choice: called once a shard and once a piece, each
+    /// with the case's threads and without. The fastest counts.
     pub fn coders(
         &'static self,
         case: &Case,
         backend: Option<Backend>,
     ) -> impl Iterator<Item = Box<dyn Coder>> {
         let piece_lens = [Some(case.len), (case.len > PIECE_LEN).then_some(PIECE_LEN)];
-        piece_lens
-            .into_iter()
-            .flatten()
-            .filter_map(move |piece_len| self.coder(case, backend, piece_len))
+        let threads = [Some(1), (case.threads > 1).then_some(case.threads)];
+        itertools::iproduct!(piece_lens, threads).filter_map(move |(piece_len, threads)| {
+            self.coder(&Case { threads: threads?, ..*case }, backend, piece_len?)
+        })
     }
 
     fn coder(
