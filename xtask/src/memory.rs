@@ -16,6 +16,7 @@ pub fn memcheck(shell: &Shell) -> Result<()> {
             "backends::",
             "golden::",
             "lengths_around_every_edge",
+            "few_losses",
             "the_largest_shapes",
             "any_matrix_multiplies",
             "operations::",
