@@ -29,12 +29,20 @@ pub enum Job {
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
 pub enum Placement {
-    /// On 64-byte boundaries, at different offsets in their pages
+    /// The best case: on 64-byte boundaries, at different offsets in their pages
     Aligned,
     /// Wherever `Vec<u8>` puts them
     Vec,
     /// All on page boundaries
     Page,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub enum Cache {
+    /// One stripe, again and again
+    Hot,
+    /// Each call gets the next of many stripes, which add up to several times the last-level cache
+    Cold,
 }
 
 /// Each includes the one before.
@@ -56,6 +64,7 @@ pub struct Case {
     pub backend: Backend,
     pub transform: Option<Transform>,
     pub placement: Placement,
+    pub cache: Cache,
     pub threads: usize,
     pub peers: Peers,
 }
@@ -64,6 +73,14 @@ impl Case {
     /// The data bytes that one call stands for.
     pub fn bytes(&self) -> usize {
         if self.job == Job::Update { self.len } else { self.shape.k * self.len }
+    }
+
+    /// Whether every constant is 1, so that Pyrit only XORs.
+    pub fn is_plain_xor(&self) -> bool {
+        match self.job {
+            Job::Encode | Job::Rebuild => self.shape.r == 1,
+            job => job == Job::RebuildOne,
+        }
     }
 
     pub fn lost_shards(&self) -> usize {

@@ -1,10 +1,10 @@
 //! Draws the README's chart and the paper's two speed figures.
 
-use crate::case::{self, Job, Peers, Shape};
+use crate::case::{self, Job, Peers, Placement, Shape};
 use crate::coders::Contender;
 use crate::measure::Row;
-use crate::suites::{self, Grid, KIB, PAPER_SHAPES};
-use anyhow::Result;
+use crate::suites::{self, Grid, KIB, MIB, PAPER_SHAPES};
+use anyhow::{Context, Result};
 use itertools::Itertools;
 use plotters::coord::Shift;
 use plotters::prelude::*;
@@ -31,6 +31,7 @@ pub fn paper_grids() -> Vec<(&'static str, Grid)> {
     let one = Grid {
         sizes: SIZE_LOGS.map(|log| 1 << log).collect(),
         peers: Peers::Isal,
+        placements: vec![Placement::Aligned],
         ..Grid::default()
     };
     let several = Grid { threads: THREADS[1..].to_vec(), ..one.clone() };
@@ -118,7 +119,12 @@ pub fn paper(folder: &Path, rows: &[Row], machine: &str) -> Result<()> {
         )
     };
     let path = folder.join("speed-by-size.svg");
-    let area = canvas(&path, (1200, 660), "GB/s of data by shard length, one thread", machine)?;
+    let area = canvas(
+        &path,
+        (1200, 660),
+        "GB/s of data by shard length, one thread, aligned buffers (the best case)",
+        machine,
+    )?;
     panels(&area, rows, COLOURS[..3].iter().map(one_thread).collect())?;
 
     let shaded =
@@ -145,22 +151,23 @@ pub fn paper(folder: &Path, rows: &[Row], machine: &str) -> Result<()> {
     )
 }
 
-/// Bars for every contender, on a storage shape and a wide one.
+/// Bars for every contender at 10+4: on the buffers that users have, and in the best case.
 pub fn headline(folder: &Path, rows: &[Row], machine: &str) -> Result<()> {
     let path = folder.join("headline.svg");
-    let area = canvas(&path, (900, 440), "GB/s of data, 32 KiB shards, one thread", machine)?;
-    let cases = suites::shapes(&[(10, 4), (40, 20)])
-        .into_iter()
-        .cartesian_product([Job::Encode, Job::Rebuild]);
-    for (cell, (shape, job)) in area.split_evenly((2, 2)).iter().zip(cases) {
-        let Some(row) = rows
-            .iter()
-            .find(|row| (row.case.shape, row.case.job, row.case.len) == (shape, job, 32 * KIB))
-        else {
-            continue;
-        };
-        let cell =
-            cell.margin(10, 0, 0, 0).titled(&format!("{shape} {}", case::name(job)), (FONT, 18))?;
+    let area = canvas(&path, (900, 620), "GB/s of data at 10+4, one thread", machine)?;
+    let buffers = [
+        (Placement::Vec, 64 * KIB, "Vec<u8>"),
+        (Placement::Vec, 4 * MIB, "Vec<u8>"),
+        (Placement::Aligned, 32 * KIB, "aligned (best case)"),
+    ];
+    let cases = buffers.into_iter().cartesian_product([Job::Encode, Job::Rebuild]);
+    for (cell, ((placement, len, label), job)) in area.split_evenly((3, 2)).iter().zip(cases) {
+        let wanted = (Shape { k: 10, r: 4 }, job, len, placement);
+        let is_wanted =
+            |Row { case, .. }: &&Row| (case.shape, case.job, case.len, case.placement) == wanted;
+        let row = rows.iter().find(is_wanted).with_context(|| format!("{wanted:?} was not run"))?;
+        let title = format!("{}, {} shards, {label}", case::name(job), case::size_name(len));
+        let cell = cell.margin(10, 0, 0, 0).titled(&title, (FONT, 18))?;
         let bars: Vec<_> = COLOURS
             .iter()
             .filter_map(|&(contender, colour)| {

@@ -3,6 +3,7 @@
 mod case;
 mod coders;
 mod figures;
+mod machine;
 mod measure;
 mod options;
 mod report;
@@ -13,7 +14,7 @@ use anyhow::{Context, Result};
 use coders::isal::Isal;
 use indicatif::{ProgressBar, ProgressStyle};
 use options::Options;
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -39,8 +40,9 @@ fn main() -> Result<()> {
     };
     report::csv_header(&mut csv)?;
 
-    let machine = describe_machine(isal);
+    let machine = machine::describe(isal);
     println!("{machine}");
+    println!("{}", machine::rust_peers());
     println!("Speed counts data bytes (k × length); most peers quote (k+r) × length.");
     println!("× is the median of Pyrit's speed over the other's: above 1, Pyrit is faster.");
 
@@ -64,7 +66,8 @@ fn main() -> Result<()> {
             progress.inc(1);
         }
         progress.suspend(|| {
-            write!(io::stdout(), "\n### {title}\n\n{}", report::table(&rows[first..]))
+            let (table, summary) = (report::table(&rows[first..]), report::summary(&rows[first..]));
+            write!(io::stdout(), "\n### {title}\n\n{table}\n{summary}")
         })?;
     }
     progress.finish_and_clear();
@@ -75,31 +78,4 @@ fn main() -> Result<()> {
         figures::headline(Path::new(FIGURES), &rows, &machine)?;
     }
     Ok(())
-}
-
-fn describe_machine(isal: Option<&Isal>) -> String {
-    let info = fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
-    let entry = |name: &str| {
-        info.lines()
-            .filter_map(|line| line.split_once(':'))
-            .find(|(key, _)| key.trim() == name)
-            .map(|(_, value)| value.trim())
-    };
-    let mut text = entry("model name").unwrap_or(std::env::consts::ARCH).to_owned();
-    if let (Some(family), Some(model)) = (entry("cpu family"), entry("model")) {
-        text += &format!(" (family {family}, model {model})");
-    }
-    let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    text += &format!(", {cores} logical CPUs");
-    if let Some(backend) = pyrit_core::Backend::available().last() {
-        text += &format!(", default backend {backend:?}");
-    }
-    if let Some(isal) = isal {
-        text += &format!(
-            ", ISA-L {} ({} GFNI by default)",
-            isal.version(),
-            if isal.uses_gfni() { "with" } else { "without" }
-        );
-    }
-    text
 }

@@ -1,8 +1,8 @@
 //! Times the contenders of one case in turn, and checks what they wrote.
 
-use crate::case::{Case, Job, Placement};
+use crate::case::{Case, Job};
 use crate::coders::{self, Coder, Contender, Shards, isal::Isal};
-use crate::stripe::{Loss, Storage};
+use crate::stripe::{Loss, Storage, Stripe};
 use anyhow::{Context, Result, ensure};
 use fastrand::Rng;
 use std::time::{Duration, Instant};
@@ -46,14 +46,8 @@ pub fn measure(case: &Case, isal: Option<&'static Isal>, rounds: usize) -> Resul
 }
 
 fn measure_in_pool(case: &Case, isal: Option<&'static Isal>, rounds: usize) -> Result<Row> {
-    let aligned_case = Case { placement: Placement::Aligned, ..*case };
-    let mut storage = (
-        Storage::new(case),
-        (case.placement != Placement::Aligned).then(|| Storage::new(&aligned_case)),
-    );
-    let mut shared = storage.0.shards(case);
-    let mut aligned =
-        storage.1.as_mut().map(|storage| storage.shards(&aligned_case)).unwrap_or_default();
+    let mut storage = Storage::new(case);
+    let stripes = &mut storage.stripes(case);
     let mut workload = Workload::new(case);
     let mut coders = coders::for_case(case, isal)?;
 
@@ -66,16 +60,14 @@ fn measure_in_pool(case: &Case, isal: Option<&'static Isal>, rounds: usize) -> R
             break;
         }
         for (at, (contender, coder)) in coders.iter_mut().enumerate() {
-            let shards =
-                if *contender == Contender::PyritAligned { &mut aligned } else { &mut shared };
             let (coder, is_code) = (&mut **coder, *contender != Contender::Ceiling);
             if round == 0 {
                 workload
-                    .check(coder, shards, is_code)
+                    .check(coder, &mut stripes[0], is_code)
                     .with_context(|| format!("{} is wrong", contender.name()))?;
                 start = Instant::now();
             }
-            let time = workload.turn(coder, shards, calls[at])?;
+            let time = workload.turn(coder, stripes, calls[at])?;
             if round > 0 {
                 speeds[at].push((calls[at] * case.bytes()) as f64 / time.as_nanos() as f64);
             }
@@ -108,6 +100,8 @@ struct Workload {
     losses: Vec<Loss>,
     /// What data shard 0 changes to in an update.
     replacement: pyrit_core::ShardBuf,
+    /// All contenders share one way through the stripes, so that none gets what another has warmed.
+    next_stripe: usize,
 }
 
 impl Workload {
@@ -118,24 +112,46 @@ impl Workload {
             (0..patterns).map(|_| Loss::random(rng, case.shape.k, case.lost_shards())).collect();
         let mut replacement = pyrit_core::ShardBuf::zeroed(case.len);
         rng.fill(&mut replacement);
-        Workload { case: *case, losses, replacement }
+        Workload { case: *case, losses, replacement, next_stripe: 0 }
     }
 
-    /// The time for `calls` calls, on caches that this coder has warmed.
-    fn turn(&mut self, coder: &mut dyn Coder, shards: Shards, calls: usize) -> Result<Duration> {
+    /// The time for `calls` calls, after one that warms the coder's code and tables.
+    fn turn(
+        &mut self,
+        coder: &mut dyn Coder,
+        stripes: &mut [Stripe],
+        calls: usize,
+    ) -> Result<Duration> {
         coder.plan(&self.losses[0])?;
         coder.set_timed(true);
         if self.case.job == Job::Verify {
-            let (data, parity) = shards.split_at_mut(self.case.shape.k);
-            coder.encode(data, parity)?;
+            for shards in stripes.iter_mut() {
+                let (data, parity) = shards.split_at_mut(self.case.shape.k);
+                coder.encode(data, parity)?;
+            }
         } else if calls > 1 {
-            self.run(coder, shards, 1)?;
+            self.run_in_turn(coder, stripes, 1)?;
         }
         let start = Instant::now();
-        self.run(coder, shards, calls)?;
+        self.run_in_turn(coder, stripes, calls)?;
         let time = start.elapsed();
         coder.set_timed(false);
         Ok(time)
+    }
+
+    fn run_in_turn(
+        &mut self,
+        coder: &mut dyn Coder,
+        stripes: &mut [Stripe],
+        calls: usize,
+    ) -> Result<()> {
+        if let [only] = stripes {
+            return self.run(coder, only, calls);
+        }
+        (0..calls).try_for_each(|_| {
+            self.next_stripe = (self.next_stripe + 1) % stripes.len();
+            self.run(coder, &mut stripes[self.next_stripe], 1)
+        })
     }
 
     fn run(&mut self, coder: &mut dyn Coder, shards: Shards, calls: usize) -> Result<()> {
@@ -228,7 +244,7 @@ mod tests {
         };
         for case in grid.cases() {
             let mut storage = Storage::new(&case);
-            let (shards, mut workload) = (&mut storage.shards(&case), Workload::new(&case));
+            let (shards, mut workload) = (&mut storage.stripes(&case)[0], Workload::new(&case));
             for (contender, mut coder) in coders::for_case(&case, None).unwrap() {
                 workload.check(&mut *coder, shards, contender != Contender::Ceiling).unwrap();
             }

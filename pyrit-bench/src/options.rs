@@ -1,6 +1,6 @@
 //! The command line.
 
-use crate::case::{Job, Peers, Placement, Shape};
+use crate::case::{Cache, Job, Peers, Placement, Shape};
 use crate::suites::{self, Grid, KIB, MIB};
 use anyhow::{Context, Result, bail, ensure};
 use clap::Parser;
@@ -31,6 +31,8 @@ pub struct Options {
     transforms: Vec<Transform>,
     #[arg(long, value_delimiter = ',', group = "lists")]
     placements: Vec<Placement>,
+    #[arg(long, value_delimiter = ',', group = "lists")]
+    caches: Vec<Cache>,
     /// Such as 1,2,8
     #[arg(long, value_delimiter = ',', group = "lists")]
     threads: Vec<NonZeroUsize>,
@@ -41,6 +43,9 @@ pub struct Options {
     /// Start from a spread of the shapes with up to 64 shards, on every backend
     #[arg(long)]
     other_shapes: bool,
+    /// Run storage shapes from 8+3 to 20+8: hot, large and cold, on `Vec<u8>` and page-aligned
+    #[arg(long, conflicts_with_all = ["lists", "other_shapes", "paper", "chart"])]
+    storage: bool,
     /// Redraw the paper's two speed figures in docs/figures
     #[arg(long, conflicts_with_all = ["lists", "other_shapes"])]
     pub paper: bool,
@@ -74,6 +79,8 @@ impl Options {
         }
         if self.paper {
             return crate::figures::paper_grids();
+        } else if self.storage {
+            return suites::storage();
         } else if !has_lists && !self.other_shapes {
             return suites::standard();
         }
@@ -85,6 +92,7 @@ impl Options {
             backends: or(self.backends.clone(), base.backends),
             transforms: or(self.transforms.iter().copied().map(Some).collect(), base.transforms),
             placements: or(self.placements.clone(), base.placements),
+            caches: or(self.caches.clone(), base.caches),
             threads: or(self.threads.iter().map(|threads| threads.get()).collect(), base.threads),
             peers: self.peers.unwrap_or(base.peers),
         };

@@ -2,14 +2,14 @@
 
 use crate::case::{self, Case};
 use crate::coders::Contender;
-use crate::measure::Row;
+use crate::measure::{Row, median};
 use itertools::Itertools;
 use std::io::{self, Write};
 
 type Describe = fn(&Case) -> String;
 
 /// The settings of a case. A table always shows the first three, and the others where they vary.
-const SETTINGS: [(&str, Describe); 7] = [
+const SETTINGS: [(&str, Describe); 8] = [
     ("shape", |case| case.shape.to_string()),
     ("job", |case| case::name(case.job)),
     ("shard", |case| case::size_name(case.len)),
@@ -18,6 +18,7 @@ const SETTINGS: [(&str, Describe); 7] = [
         case.transform.map_or("default".to_owned(), |transform| format!("{transform:?}"))
     }),
     ("placement", |case| case::name(case.placement)),
+    ("cache", |case| case::name(case.cache)),
     ("threads", |case| case.threads.to_string()),
 ];
 
@@ -33,8 +34,7 @@ pub fn table(rows: &[Row]) -> String {
         .map(|(_, (title, describe))| column(title.to_string(), &|row| describe(&row.case)))
         .collect();
     columns.push(column("Pyrit GB/s".to_owned(), &|row| format!("{:.1}", row.outcomes[0].speed)));
-    let peers = rows.iter().flat_map(|row| &row.outcomes[1..]).map(|outcome| outcome.contender);
-    for peer in peers.sorted_by_key(|&peer| peer as u8).dedup() {
+    for peer in peers(rows) {
         let ratio = |row: &Row| {
             row.of(peer).map_or(String::new(), |outcome| format!("{:.2}", outcome.ratio))
         };
@@ -58,6 +58,21 @@ pub fn table(rows: &[Row]) -> String {
         .chain((1..=rows.len()).map(line))
         .map(|line| format!("|{line}|\n"))
         .collect()
+}
+
+/// For each peer, the median and the lowest ratio of the rows.
+pub fn summary(rows: &[Row]) -> String {
+    let line = |peer: Contender| {
+        let ratios = || rows.iter().filter_map(|row| Some(row.of(peer)?.ratio));
+        let (median, lowest) = (median(ratios()), ratios().fold(f64::INFINITY, f64::min));
+        format!("× {}: median {median:.2}, lowest {lowest:.2}\n", peer.name())
+    };
+    peers(rows).map(line).collect()
+}
+
+fn peers(rows: &[Row]) -> impl Iterator<Item = Contender> {
+    let peers = rows.iter().flat_map(|row| &row.outcomes[1..]).map(|outcome| outcome.contender);
+    peers.sorted_by_key(|&peer| peer as u8).dedup()
 }
 
 pub fn csv_header(out: &mut impl Write) -> io::Result<()> {

@@ -1,37 +1,58 @@
 //! The buffers of one case, which all contenders share, and the loss patterns.
 
-use crate::case::{Case, Placement};
+use crate::case::{Cache, Case, Placement};
+use crate::machine;
 use arrayvec::ArrayVec;
 use fastrand::Rng;
+use itertools::Itertools;
 
 pub type List<T> = ArrayVec<T, 256>;
 
 const PAGE: usize = 4096;
 
+/// Cold stripes add up to this many times the last-level cache.
+const COLD_FACTOR: usize = 6;
+
+pub type Stripe<'a> = Vec<&'a mut [u8]>;
+
 pub struct Storage(Vec<Vec<u8>>);
 
 impl Storage {
     pub fn new(case: &Case) -> Storage {
-        let count = case.shape.k + case.shape.r;
+        let count = shard_count(case);
         Storage(match case.placement {
             Placement::Vec => vec![vec![0; case.len]; count],
             _ => vec![vec![0; count * stride(case) + PAGE]],
         })
     }
 
-    /// The `k + r` shards, full of random bytes.
-    pub fn shards(&mut self, case: &Case) -> Vec<&mut [u8]> {
+    /// Stripes of `k + r` shards, full of random bytes.
+    pub fn stripes(&mut self, case: &Case) -> Vec<Stripe<'_>> {
         let mut shards: Vec<&mut [u8]> = if case.placement == Placement::Vec {
             self.0.iter_mut().map(Vec::as_mut_slice).collect()
         } else {
             let start = self.0[0].as_ptr().align_offset(PAGE);
-            let slots =
-                self.0[0][start..].chunks_exact_mut(stride(case)).take(case.shape.k + case.shape.r);
+            let slots = self.0[0][start..].chunks_exact_mut(stride(case)).take(shard_count(case));
             slots.map(|slot| &mut slot[..case.len]).collect()
         };
         let mut rng = Rng::with_seed(1);
         shards.iter_mut().for_each(|shard| rng.fill(shard));
         shards
+            .into_iter()
+            .chunks(case.shape.k + case.shape.r)
+            .into_iter()
+            .map(Vec::from_iter)
+            .collect()
+    }
+}
+
+fn shard_count(case: &Case) -> usize {
+    let total = case.shape.k + case.shape.r;
+    match case.cache {
+        Cache::Hot => total,
+        Cache::Cold => {
+            total * (COLD_FACTOR * machine::last_level_cache()).div_ceil(total * case.len)
+        }
     }
 }
 

@@ -1,14 +1,14 @@
 //! Which cases to run.
 
-use crate::case::{Case, Job, Peers, Placement, Shape};
+use crate::case::{Cache, Case, Job, Peers, Placement, Shape};
 use pyrit_core::{Backend, Transform};
 
 pub const KIB: usize = 1 << 10;
 pub const MIB: usize = 1 << 20;
 
 pub const PAPER_SHAPES: [(usize, usize); 3] = [(8, 4), (40, 20), (20, 40)];
-const MAIN_SHAPES: [(usize, usize); 7] =
-    [(8, 4), (10, 4), (17, 3), (16, 4), (40, 20), (20, 40), (80, 20)];
+const STORAGE_SHAPES: [(usize, usize); 8] =
+    [(8, 3), (8, 4), (10, 4), (12, 4), (17, 3), (16, 4), (14, 6), (20, 8)];
 
 /// Every combination of its lists.
 #[derive(Clone)]
@@ -19,6 +19,7 @@ pub struct Grid {
     pub backends: Vec<Backend>,
     pub transforms: Vec<Option<Transform>>,
     pub placements: Vec<Placement>,
+    pub caches: Vec<Cache>,
     pub threads: Vec<usize>,
     /// For the default backend. The others meet only the shuffle kernel.
     pub peers: Peers,
@@ -32,7 +33,8 @@ impl Default for Grid {
             jobs: vec![Job::Encode, Job::Rebuild],
             backends: Backend::available().last().into_iter().collect(),
             transforms: vec![None],
-            placements: vec![Placement::Aligned],
+            placements: vec![Placement::Vec],
+            caches: vec![Cache::Hot],
             threads: vec![1],
             peers: Peers::All,
         }
@@ -47,16 +49,17 @@ impl Grid {
             &self.backends,
             &self.transforms,
             &self.placements,
+            &self.caches,
             &self.sizes,
             &self.threads
         );
-        let case = |(&shape, &job, &backend, &transform, &placement, &len, &threads)| {
+        let case = |(&shape, &job, &backend, &transform, &placement, &cache, &len, &threads)| {
             let peers = if Backend::available().last() == Some(backend) {
                 self.peers
             } else {
                 Peers::Shuffle
             };
-            Case { shape, len, job, backend, transform, placement, threads, peers }
+            Case { shape, len, job, backend, transform, placement, cache, threads, peers }
         };
         combinations.map(case).collect()
     }
@@ -70,68 +73,54 @@ pub fn vector_backends() -> Vec<Backend> {
     Backend::available().filter(|&backend| backend != Backend::Portable).collect()
 }
 
-/// The tables of `docs/performance.md`. The README's chart comes from the first.
+fn grid(pairs: &[(usize, usize)], sizes: &[usize]) -> Grid {
+    Grid { shapes: shapes(pairs), sizes: sizes.to_vec(), ..Grid::default() }
+}
+
+/// The tables of `docs/performance.md`. The README's chart comes from the first two.
 pub fn standard() -> Vec<(&'static str, Grid)> {
-    let grid = |pairs: &[(usize, usize)], sizes: &[usize]| Grid {
-        shapes: shapes(pairs),
-        sizes: sizes.to_vec(),
-        ..Grid::default()
-    };
-    let cached = [4 * KIB, 32 * KIB];
     let job = |job, grid| Grid { jobs: vec![job], ..grid };
-    let transforms = vec![Some(Transform::Embedding), Some(Transform::Parity)];
+    let best_case = vec![Placement::Aligned];
     vec![
-        (
-            "Every peer's default",
-            grid(&[&MAIN_SHAPES[..], &[(32, 32), (128, 128)]].concat(), &cached),
-        ),
-        (
-            "The same instruction set",
-            Grid {
-                backends: vector_backends(),
-                peers: Peers::Shuffle,
-                ..grid(&MAIN_SHAPES, &cached)
-            },
-        ),
-        (
-            "Large shards",
-            Grid {
-                peers: Peers::Isal,
-                ..grid(&[(8, 4), (10, 4), (40, 20), (20, 40)], &[MIB, 8 * MIB])
-            },
-        ),
-        ("Packets", grid(&PAPER_SHAPES, &[128, 256, 512, 1024, 1200, 1316])),
-        (
-            "Other addresses",
-            Grid {
-                placements: vec![Placement::Vec, Placement::Page],
-                peers: Peers::Shuffle,
-                ..grid(&[(10, 4), (16, 4), (40, 20)], &cached)
-            },
-        ),
+        ("Vec<u8>", grid(&[(10, 4), (17, 3), (40, 20)], &[64 * KIB, 4 * MIB])),
+        ("The best case", Grid { placements: best_case.clone(), ..grid(&[(10, 4)], &[32 * KIB]) }),
+        ("Cold", Grid { caches: vec![Cache::Cold], ..grid(&[(10, 4), (17, 3)], &[128 * KIB]) }),
+        ("Packets", grid(&[(8, 4), (40, 20)], &[144, 300, 1350])),
+        ("Wide codes", grid(&[(80, 20), (128, 128)], &[16 * KIB])),
         (
             "One lost data shard",
-            job(Job::RebuildOne, grid(&[(10, 4), (40, 20)], &[4 * KIB, 32 * KIB, MIB])),
+            job(
+                Job::RebuildOne,
+                Grid { placements: best_case, ..grid(&[(10, 4)], &[32 * KIB, MIB]) },
+            ),
         ),
-        (
-            "A new loss pattern on every call",
-            job(Job::Replan, grid(&[(10, 4), (40, 20)], &[4 * KIB])),
-        ),
-        ("Threads", Grid { threads: vec![2, 8], ..grid(&[(40, 20)], &[MIB]) }),
-        ("Verifying", job(Job::Verify, grid(&[(10, 4), (40, 20)], &cached))),
+        ("A new loss pattern on every call", job(Job::Replan, grid(&[(10, 4)], &[4 * KIB]))),
+        ("Threads", Grid { threads: vec![2], ..grid(&[(40, 20)], &[MIB]) }),
+        ("Verifying", job(Job::Verify, grid(&[(10, 4), (17, 3), (40, 20)], &[64 * KIB, 4 * MIB]))),
         (
             "Updates",
-            Grid { jobs: vec![Job::Update, Job::Incremental], ..grid(&[(10, 4)], &[32 * KIB]) },
-        ),
-        (
-            "The two transforms",
-            Grid {
-                transforms,
-                peers: Peers::Shuffle,
-                ..grid(&[(8, 4), (4, 8), (40, 20), (20, 40)], &[32 * KIB])
-            },
+            Grid { jobs: vec![Job::Update, Job::Incremental], ..grid(&[(10, 4)], &[64 * KIB]) },
         ),
     ]
+}
+
+/// The shapes of storage systems, on the buffers that they have.
+pub fn storage() -> Vec<(&'static str, Grid)> {
+    let grid = |sizes: &[usize]| Grid {
+        placements: vec![Placement::Vec, Placement::Page],
+        ..grid(&STORAGE_SHAPES, sizes)
+    };
+    let hot = |backend| Grid {
+        backends: vec![backend],
+        peers: Peers::Isal,
+        ..grid(&[16 * KIB, 64 * KIB, 256 * KIB])
+    };
+    let fastest = Backend::available().rev().take(2);
+    let titles = ["Hot, on the default backend", "Hot, on the next backend"];
+    let mut grids: Vec<_> = titles.into_iter().zip(fastest.map(hot)).collect();
+    grids.push(("Large", grid(&[MIB, 8 * MIB])));
+    grids.push(("Cold", Grid { caches: vec![Cache::Cold], ..grid(&[64 * KIB, 256 * KIB]) }));
+    grids
 }
 
 /// A spread of the shapes with `k >= 4`, `r >= 2` and up to 64 shards, the corners included.

@@ -3,7 +3,7 @@
 #![allow(unsafe_code, reason = "it is a C library")]
 
 use super::{Coder, Shards};
-use crate::case::{Case, Shape};
+use crate::case::{Case, Placement, Shape};
 use crate::stripe::{List, Loss};
 use anyhow::{Context, Result, ensure};
 use libloading::Library;
@@ -18,6 +18,7 @@ type InitTables = unsafe extern "C" fn(c_int, c_int, *const u8, *mut u8);
 type Encode = unsafe extern "C" fn(c_int, c_int, c_int, *const u8, *const *mut u8, *const *mut u8);
 type Update =
     unsafe extern "C" fn(c_int, c_int, c_int, c_int, *const u8, *const u8, *const *mut u8);
+type Xor = unsafe extern "C" fn(c_int, c_int, *const *mut u8) -> c_int;
 
 /// On wide codes ISA-L is much faster when called for one cache-sized piece after another.
 const PIECE_LEN: usize = 4096;
@@ -72,9 +73,24 @@ impl Isal {
     ) -> impl Iterator<Item = Box<dyn Coder>> {
         let piece_lens = [Some(case.len), (case.len > PIECE_LEN).then_some(PIECE_LEN)];
         let threads = [Some(1), (case.threads > 1).then_some(case.threads)];
-        itertools::iproduct!(piece_lens, threads).filter_map(move |(piece_len, threads)| {
-            self.coder(&Case { threads: threads?, ..*case }, backend, piece_len?)
-        })
+        let multipliers =
+            itertools::iproduct!(piece_lens, threads).filter_map(move |(piece_len, threads)| {
+                self.coder(&Case { threads: threads?, ..*case }, backend, piece_len?)
+            });
+        multipliers.chain(self.xor_coder(case, backend))
+    }
+
+    /// Where Pyrit only XORs, so may ISA-L, unless the buffers lack the alignment that it demands.
+    fn xor_coder(&self, case: &Case, backend: Option<Backend>) -> Option<Box<dyn Coder>> {
+        let name = match backend {
+            None => "xor_gen",
+            Some(Backend::Sse) => "xor_gen_sse",
+            Some(Backend::Avx2) => "xor_gen_avx",
+            Some(Backend::Avx512) => "xor_gen_avx512",
+            Some(_) => "xor_gen_base",
+        };
+        let suits = case.is_plain_xor() && case.placement != Placement::Vec && case.shape.k > 1;
+        Some(Box::new(XorGen(self.function(name).filter(|_| suits)?)))
     }
 
     fn coder(
@@ -267,5 +283,25 @@ impl Coder for IsalCoder {
             }
         }
         Ok(())
+    }
+}
+
+/// Computes parity shard 0 alone, and rebuilds one shard from it.
+struct XorGen(Xor);
+
+impl Coder for XorGen {
+    fn encode(&mut self, data: Shards, parity: Shards) -> Result<()> {
+        let mut pointers = List::new();
+        push_pointers(&mut pointers, data, 0);
+        push_pointers(&mut pointers, &mut parity[..1], 0);
+        // SAFETY: the shards have this length, and their placement aligns them.
+        let status =
+            unsafe { self.0(pointers.len() as c_int, data[0].len() as c_int, pointers.as_ptr()) };
+        ensure!(status == 0, "xor_gen returned {status}");
+        Ok(())
+    }
+
+    fn rebuild(&mut self, _: &Loss, sources: Shards, outputs: Shards) -> Result<()> {
+        self.encode(sources, outputs)
     }
 }

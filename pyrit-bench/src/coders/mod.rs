@@ -5,7 +5,7 @@ pub mod isal;
 mod pyrit;
 mod rust_peers;
 
-use crate::case::{Case, Job, Peers, Placement};
+use crate::case::{Case, Job, Peers};
 use crate::stripe::Loss;
 use anyhow::{Result, bail};
 pub use ceiling::xor_of;
@@ -52,7 +52,6 @@ pub enum Contender {
     RustyErasure,
     Ceiling,
     PyritEncode,
-    PyritAligned,
     PyritOneThread,
 }
 
@@ -67,7 +66,6 @@ impl Contender {
             Contender::RustyErasure => "rusty_erasure",
             Contender::Ceiling => "ceiling",
             Contender::PyritEncode => "own encode",
-            Contender::PyritAligned => "own aligned",
             Contender::PyritOneThread => "own 1 thread",
         }
     }
@@ -99,9 +97,6 @@ pub fn for_case(
             coders.extend(rust_peers::all(case)?);
         }
         coders.push((Contender::Ceiling, Box::new(ceiling::Ceiling)));
-    }
-    if case.placement != Placement::Aligned {
-        coders.push((Contender::PyritAligned, pyrit::new(case, true)?));
     }
     Ok(coders)
 }
