@@ -14,21 +14,34 @@ extern crate alloc;
 extern crate self as pyrit_kernels;
 
 mod bounce;
+#[path = "kernel/tail.rs"]
 mod bytewise;
 mod call;
+#[path = "kernel/emit.rs"]
 mod emit;
+#[path = "kernel/shards.rs"]
 mod job;
+#[path = "vector/methods.rs"]
 mod methods;
 mod pair;
 pub mod portable;
+#[path = "plan/program.rs"]
 mod program;
+#[path = "kernel/staged/rings.rs"]
 pub mod rings;
+#[path = "kernel/staged/schedule.rs"]
 mod schedule;
+#[path = "kernel/staged/mod.rs"]
 mod staged;
+#[path = "kernel/sweep.rs"]
 pub mod sweep;
+#[path = "kernel/syndromes.rs"]
 mod syndromes;
+#[path = "kernel/table.rs"]
 mod table;
+#[path = "vector/mod.rs"]
 mod vector;
+#[path = "kernel/window.rs"]
 mod window;
 
 pub use bytewise::{multiply_bytes, xor_bytes};
