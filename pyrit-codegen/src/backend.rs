@@ -10,61 +10,65 @@ use quote::quote;
 pub fn expand(backend: &Backend) -> TokenStream {
     let vector = &backend.vector;
     let codes = backend.fields.iter().map(|shapes| {
-        let encoders = whole_matrix::kernels(backend, shapes);
+        let shared = whole_matrix::shared_kernel(backend, shapes);
         let transforms = Transform::ALL.map(|transform| code(backend, shapes, transform));
-        quote! {{
-            let encoders: [Option<[pyrit_kernels::Kernel; 2]>; 2] = #encoders;
-            [#(#transforms),*]
-        }}
+        quote!({ #shared [#(#transforms),*] })
     });
-    let xor = backend.entry(quote!(pyrit_kernels::xor_bytes::<V>));
-    let tail = backend.entry(quote!(pyrit_kernels::multiply_bytes::<V>));
+    // At least four vectors at a time.
+    let lines = quote!({
+        if V::BYTES == 64 {
+            4
+        } else if V::BYTES == 32 {
+            2
+        } else {
+            1
+        }
+    });
+    let xor = backend.entry(quote!(()), quote!(xor::run::<V, #lines, { 64 / V::BYTES }>));
+    let tail = backend.entry(quote!(tail::Arguments), quote!(tail::run::<V>));
     quote! {
-        #[allow(unused_mut, clippy::all)]
-        static KERNELS: pyrit_kernels::KernelTable = {
-            use pyrit_kernels::{Job, Pass, Vector, Window};
+        #[allow(unused_mut, unused_assignments, unused_imports, unused_variables, clippy::all)]
+        static KERNELS: pyrit_kernels::kernel::KernelTable = {
+            use pyrit_kernels::kernel::{sweep::Pass, *};
+            use pyrit_kernels::vector::Vector;
             type V = #vector;
-            pyrit_kernels::KernelTable { xor: #xor, tail: #tail, codes: [#(#codes),*] }
+            KernelTable { xor: #xor, tail: #tail, codes: [#(#codes),*] }
         };
     }
 }
 
 /// The kernels of one field and transform.
 fn code(backend: &Backend, shapes: &Shapes, transform: Transform) -> TokenStream {
-    let Shapes { field, staged, staged_from_inputs, staged_from_outputs, .. } = shapes;
-    let (planes, encoder) = (field.planes, transform as usize);
+    let (field, planes) = (shapes.field, shapes.field.planes);
     let per_constant = shapes
         .per_constant
         .iter()
         .map(|&shape| per_constant::shape(backend, field, transform, shape));
-    let column = column::for_any_job(backend, field, transform);
-    let add_column = column::for_adding(backend, field, transform);
-    let encoder_columns = column::of_the_encoder(backend, shapes, transform);
-    let encoder_rows = whole_matrix::rows(shapes);
-    let swaps_halves = transform == Transform::Embedding && field.transforms_differ_by_a_swap();
-    let ring = rings::name(field, transform);
-    let staged_pass = quote!(pyrit_kernels::Staged<#staged, pyrit_kernels::rings::#ring, #planes>);
-    let staged_kernel = backend.sweep(quote!(any_length), staged_pass.clone());
+    let column = column::kernel(backend, field, transform);
+    let encoder = whole_matrix::encoder(backend, shapes, transform);
+    let staged = staged(backend, shapes, transform);
     quote! {
-        pyrit_kernels::CodeKernels {
+        CodeKernels {
             planes: #planes,
-            per_constant: &[#(#per_constant),*],
             column: #column,
-            add_column: #add_column,
-            whole_matrix: match encoders[#encoder] {
-                Some([kernel, lean]) => Some(pyrit_kernels::WholeMatrix {
-                    kernel,
-                    lean,
-                    rows: #encoder_rows,
-                    swaps_halves: #swaps_halves,
-                    add_columns: #encoder_columns,
-                }),
-                None => None,
-            },
-            staged: #staged_kernel,
-            stage: <#staged_pass>::LAYOUT,
-            staged_from_inputs: #staged_from_inputs,
-            staged_from_outputs: #staged_from_outputs,
+            per_constant: &[#(#per_constant),*],
+            whole_matrix: #encoder,
+            staged: #staged,
         }
+    }
+}
+
+fn staged(backend: &Backend, shapes: &Shapes, transform: Transform) -> TokenStream {
+    let Shapes { field, staged: most, staged_from_inputs, staged_from_outputs, .. } = shapes;
+    let (ring, planes, sums) =
+        (rings::name(field, transform), field.planes, rings::form(field, transform).sums());
+    let pass =
+        |vectors| quote!(staged::Horner<V, staged::rings::#ring, #planes, #sums, #most, #vectors>);
+    let within_a_plane = quote!({ if #most * V::BYTES > 64 { 64 / V::BYTES } else { #most } });
+    let whole = pass(quote!(#most));
+    let kernel =
+        backend.kernel(&whole, backend.any_length(&pass(quote!(1)), &pass(within_a_plane)));
+    quote! {
+        staged::Shape { kernel: #kernel, layout: <#whole>::LAYOUT, from: [#staged_from_inputs, #staged_from_outputs] }
     }
 }

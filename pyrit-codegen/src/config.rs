@@ -10,6 +10,7 @@ pub struct Backend {
     pub features: String,
     pub registers: usize,
     pub three_way_xor: bool,
+    pub masks: bool,
     pub fields: Vec<Shapes>,
 }
 
@@ -20,7 +21,7 @@ pub struct Shapes {
     pub per_constant: Vec<[usize; 2]>,
     pub whole_matrix: Vec<usize>,
     pub further_rows: usize,
-    pub staged: Type,
+    pub staged: usize,
     pub staged_from_inputs: usize,
     pub staged_from_outputs: usize,
 }
@@ -32,6 +33,7 @@ impl Parse for Backend {
             features: named(input, "features", <LitStr as Parse>::parse)?.value(),
             registers: named(input, "registers", number)?,
             three_way_xor: named(input, "three_way_xor", LitBool::parse)?.value,
+            masks: named(input, "masks", LitBool::parse)?.value,
             fields: FIELDS.iter().map(|field| shapes(input, field)).collect::<Result<_>>()?,
         })
     }
@@ -45,7 +47,7 @@ fn shapes(input: ParseStream, field: &'static FieldTable) -> Result<Shapes> {
     let per_constant = named(&body, "per_constant", |input| list(input, pair))?;
     let whole_matrix = named(&body, "whole_matrix", |input| list(input, number))?;
     let further_rows = named(&body, "further_rows", number)?;
-    let staged = named(&body, "staged", Type::parse)?;
+    let staged = named(&body, "staged", number)?;
     let [staged_from_inputs, staged_from_outputs] = named(&body, "staged_from", pair)?;
     Ok(Shapes {
         field,

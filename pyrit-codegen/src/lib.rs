@@ -28,11 +28,12 @@ use proc_macro::TokenStream;
 ///     features: "avx2",
 ///     registers: 16,
 ///     three_way_xor: false,
+///     masks: false,
 ///     Gf16 {
 ///         per_constant: [[1, 2]],
 ///         whole_matrix: [2, 2],
 ///         further_rows: 2,
-///         staged: Pair<Avx2>,
+///         staged: 2,
 ///         staged_from: [4, 5],
 ///     },
 ///     Gf64 { .. },
@@ -42,22 +43,31 @@ use proc_macro::TokenStream;
 ///
 /// - `features`: the target features to enable at each entry point. May be empty.
 /// - `three_way_xor`: whether `Vector::add_two` is one instruction.
+/// - `masks`: whether `Vector::load_part` is one instruction. Without that, the staged kernel does
+///   the short blocks of the per-constant kernel, and those of the encoder that are below a vector.
 /// - `per_constant`: the outputs and the vectors a plane that one pass keeps in registers. Of several
 ///   shapes, a matrix gets the first that takes the fewest passes. With none, it is staged.
 /// - `whole_matrix`: the rows in each of the unrolled encoder's first passes, four in all. Empty for
 ///   no encoder.
 /// - `further_rows`: the rows in each pass over the rest of the matrix. 0 to leave that out.
-/// - `staged`: the vector type of the staged kernel.
+/// - `staged`: the vectors a plane of the staged kernel.
 /// - `staged_from`: the fewest inputs and outputs at which it beats the per-constant kernel.
 #[proc_macro]
 pub fn kernels(input: TokenStream) -> TokenStream {
     backend::expand(&syn::parse_macro_input!(input as config::Backend)).into()
 }
 
-/// Expands to what no instruction set changes: an implementation of `Ring` for each field and
-/// transform, and the table `BYTE_PRODUCTS`.
+/// Expands to an implementation of `Ring` for each field and transform.
 #[proc_macro]
 pub fn rings(input: TokenStream) -> TokenStream {
     syn::parse_macro_input!(input as syn::parse::Nothing);
     rings::expand().into()
+}
+
+/// Expands to an array with, for each byte, its products in `Gf256` with every low nibble and every
+/// high nibble.
+#[proc_macro]
+pub fn byte_products(input: TokenStream) -> TokenStream {
+    syn::parse_macro_input!(input as syn::parse::Nothing);
+    rings::byte_products().into()
 }

@@ -1,6 +1,6 @@
 //! Prints the pieces that the unrolled passes are made of.
 //!
-//! Sums are variables, so the extra ring planes never leave the registers. The code refers to `job`,
+//! Sums are variables, so the extra ring planes never leave the registers. The code refers to `shards`,
 //! `window`, and `input` for the start of the current input.
 
 use crate::form::{Add, Form};
@@ -22,9 +22,7 @@ pub struct Printer {
 pub enum Reading {
     /// From `input`.
     Plain,
-    /// From `input`, and the job may ask for the two halves of every shard's planes to be swapped.
-    MaybeSwapped,
-    /// From the sum of the job's one or two inputs. Only for [`Printer::lift`].
+    /// From the sum of the one or two inputs. Only for [`Printer::lift`].
     Summed,
 }
 
@@ -57,9 +55,8 @@ impl Printer {
         let mut sources = self.sources();
         for (vector, wires) in sources.iter_mut().enumerate() {
             if self.reading == Reading::Summed {
-                let (summed, window, planes) =
-                    (format_ident!("summed_{vector}"), self.window(vector), self.form.field.planes);
-                code.extend(quote!(let #summed = job.sum_of_inputs::<V, #planes>(#window);));
+                let (summed, planes) = (format_ident!("summed_{vector}"), self.form.field.planes);
+                code.extend(quote!(let #summed = column::sum_of_inputs::<V, #planes>(shards, window, #vector);));
             }
             wires.outputs(code);
         }
@@ -68,28 +65,15 @@ impl Printer {
 
     /// The sources that `input` lifts to, for each vector.
     pub fn sources(&self) -> Vec<Wires<'_>> {
-        let planes = self.form.field.planes;
-        let wires = |vector| {
-            let window = self.window(vector);
+        let wires = |vector: usize| {
             let summed = format_ident!("summed_{vector}");
             let load = |plane: usize| match self.reading {
-                Reading::Plain => quote!(V::load(#window.plane(input, #plane))),
-                Reading::MaybeSwapped => {
-                    quote!(V::load(job.half::<#planes>(#window, #plane).plane(input, #plane % (#planes / 2))))
-                }
+                Reading::Plain => quote!(window.load::<V>(input, #vector, #plane)),
                 Reading::Summed => quote!(#summed[#plane]),
             };
             Wires::new(&self.form.lift, &format!("source_{vector}"), load)
         };
         (0..self.vectors).map(wires).collect()
-    }
-
-    fn window(&self, vector: usize) -> TokenStream {
-        let planes = self.form.field.planes;
-        match vector {
-            0 => quote!(window),
-            _ => quote!(window.later::<V, #planes>(#vector)),
-        }
     }
 
     /// Adds one input, times a constant for each row, to the sums of those rows.
@@ -122,27 +106,6 @@ impl Printer {
         quote!(#(let mut #sums = V::zero();)*)
     }
 
-    /// Starts the sums of row 0 from what `output` holds, if the job adds, runs `xors` and emits them.
-    /// The form must be the paper's, which lowers the first `w` sums as they are.
-    pub fn onto(&self, output: TokenStream, xors: TokenStream) -> TokenStream {
-        let planes = self.form.field.planes;
-        let starts = (0..self.vectors).map(|vector| {
-            let (window, sums) =
-                (self.window(vector), (0..planes).map(|plane| sum(0, vector, plane)));
-            quote!(let [#(mut #sums),*] = job.addend::<V, #planes>(#output, #window);)
-        });
-        let extra = (0..self.vectors)
-            .flat_map(|vector| (planes..self.form.sums()).map(move |plane| sum(0, vector, plane)));
-        let emit = self.emit(0, output.clone());
-        quote! {{
-            #(#starts)*
-            #(let mut #extra = V::zero();)*
-            #xors
-            let job = job.without_adding();
-            #emit
-        }}
-    }
-
     /// The array of planes that the sums of `row` stand for.
     pub fn lower(&self, row: usize, vector: usize) -> TokenStream {
         print::array(&self.form.lower, |plane| {
@@ -151,19 +114,10 @@ impl Printer {
         })
     }
 
-    /// Lowers the sums of `row` and hands them to the job as the output `output`.
+    /// Lowers the sums of `row` and delivers them to the output `output`.
     pub fn emit(&self, row: usize, output: TokenStream) -> TokenStream {
-        let emits = (0..self.vectors).map(|vector| {
-            let window = self.window(vector);
-            let planes = self.lower(row, vector);
-            let planes = if self.reading == Reading::MaybeSwapped {
-                quote!(job.in_stored_order(#planes))
-            } else {
-                planes
-            };
-            quote!(job.emit(#output, #window, #planes);)
-        });
-        emits.collect()
+        let planes = (0..self.vectors).map(|vector| self.lower(row, vector));
+        quote!(shards.emit(#output, window, [#(#planes),*]);)
     }
 }
 

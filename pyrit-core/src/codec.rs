@@ -167,15 +167,14 @@ impl Codec {
 
     fn checked_plan(&self, sources: Vec<usize>, wanted: Vec<usize>) -> Plan {
         let size = (sources.len(), wanted.len());
-        let mut program =
-            Program::new(self.engine.kernels, self.engine.code(), size, |matrix, tail| {
-                Cauchy::of(self.field()).decoding_matrix(&sources, &wanted, matrix);
-                // The planes of Gf256 are not alone in using its matrix: the last bytes of every shard do.
-                match self.field() {
-                    Field::Gf256 => tail.copy_from_slice(matrix),
-                    _ => Cauchy::of(Field::Gf256).decoding_matrix(&sources, &wanted, tail),
-                }
-            });
+        let mut program = Program::new(self.engine.target(), size, |matrix, tail| {
+            Cauchy::of(self.field()).decoding_matrix(&sources, &wanted, matrix);
+            // The planes of Gf256 are not alone in using its matrix: the last bytes of every shard do.
+            match self.field() {
+                Field::Gf256 => tail.copy_from_slice(matrix),
+                _ => Cauchy::of(Field::Gf256).decoding_matrix(&sources, &wanted, tail),
+            }
+        });
         program.mark_as_cauchy(&sources, &wanted);
         Plan { engine: self.engine, program, sources, wanted, length_multiple: None }
     }

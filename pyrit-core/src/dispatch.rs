@@ -3,6 +3,8 @@
 #![allow(unsafe_code, reason = "this is where a CPU check becomes a proof")]
 
 use crate::Error;
+use core::num::NonZeroUsize;
+use once_cell::race::OnceNonZeroUsize;
 use pyrit_kernels::Kernels;
 
 /// An instruction set that Pyrit has kernels for. All give the same bytes.
@@ -45,6 +47,30 @@ impl Backend {
             backend => vector_kernels(backend).ok_or(Error::UnavailableBackend { backend }),
         }
     }
+}
+
+/// The lines that one set of the L1 data cache holds. It only tunes speed.
+pub(crate) fn l1_ways() -> usize {
+    // Asking takes a virtual machine many microseconds.
+    static WAYS: OnceNonZeroUsize = OnceNonZeroUsize::new();
+    const USUAL: NonZeroUsize = NonZeroUsize::new(8).unwrap();
+    WAYS.get_or_init(|| NonZeroUsize::new(reported_l1_ways()).unwrap_or(USUAL)).get()
+}
+
+/// 0 if the CPU does not tell.
+fn reported_l1_ways() -> usize {
+    #[cfg(all(target_arch = "x86_64", not(target_env = "sgx"), not(miri)))]
+    {
+        use core::arch::x86_64::{__cpuid, __cpuid_count};
+        // Intel lists its caches in leaf 4, the L1 data cache first. AMD leaves that empty.
+        let first = __cpuid_count(4, 0);
+        if __cpuid(0).eax >= 4 && first.eax & 0xff == 0x21 {
+            return (first.ebx >> 22) as usize + 1;
+        } else if __cpuid(0x8000_0000).eax >= 0x8000_0005 {
+            return (__cpuid(0x8000_0005).ecx >> 16 & 0xff) as usize;
+        }
+    }
+    0
 }
 
 cfg_select! {

@@ -1,7 +1,7 @@
 //! The settings that turn a matrix into a program and run it.
 
-use crate::{Backend, Error, Field, Transform};
-use pyrit_kernels::{Kernels, Outputs, PLANE_LEN, Program};
+use crate::{Backend, Error, Field, Transform, dispatch};
+use pyrit_kernels::{Kernels, Outputs, PLANE_LEN, Program, Target};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Engine {
@@ -29,9 +29,9 @@ impl Engine {
         self.field.bits() * PLANE_LEN
     }
 
-    /// Where the kernel tables have this field and transform.
-    pub fn code(&self) -> (usize, usize) {
-        (self.field as usize, self.transform as usize)
+    pub fn target(&self) -> Target {
+        let (field, transform) = (self.field as usize, self.transform as usize);
+        Target { kernels: self.kernels, field, transform, l1_ways: dispatch::l1_ways() }
     }
 
     /// [`Program::run`], on several threads if that was asked for and pays.

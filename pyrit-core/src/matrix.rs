@@ -138,14 +138,13 @@ impl Matrix {
         let (rows, columns) = (self.rows(), self.columns);
         let engine = Engine::new(self.field, transform, Backend::fastest())
             .expect("the fastest backend is an available one");
-        let program =
-            Program::new(engine.kernels, engine.code(), (columns, rows), |matrix, tail| {
-                for (at, element) in matrix.iter_mut().enumerate() {
-                    *element = self.elements[at % rows * columns + at / rows];
-                }
-                // No length leaves a tail. Ones keep the plain XOR open to a matrix of ones.
-                tail.fill(1);
-            });
+        let program = Program::new(engine.target(), (columns, rows), |matrix, tail| {
+            for (at, element) in matrix.iter_mut().enumerate() {
+                *element = self.elements[at % rows * columns + at / rows];
+            }
+            // No length leaves a tail. Ones keep the plain XOR open to a matrix of ones.
+            tail.fill(1);
+        });
         let (sources, wanted) = ((0..columns).collect(), (columns..columns + rows).collect());
         Plan { engine, program, sources, wanted, length_multiple: Some(self.field.bits()) }
     }

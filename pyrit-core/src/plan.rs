@@ -69,7 +69,7 @@ impl Plan {
     /// If the CPU lacks it.
     pub fn with_backend(self, backend: Backend) -> Result<Plan, Error> {
         let engine = Engine { backend, kernels: backend.kernels()?, ..self.engine };
-        let mut program = self.program.on(engine.kernels, engine.code());
+        let mut program = self.program.on(engine.target());
         let is_custom = self.length_multiple.is_some();
         if !is_custom {
             program.mark_as_cauchy(&self.sources, &self.wanted);
@@ -103,6 +103,7 @@ impl Plan {
     }
 
     /// For shards that are fully checked. Returns false if compared outputs differ.
+    #[inline]
     pub(crate) fn run(&self, inputs: &[&[u8]], outputs: Outputs) -> bool {
         self.engine.run(&self.program, None, inputs, outputs)
     }

@@ -7,7 +7,8 @@
 #![allow(unsafe_code, unsafe_op_in_unsafe_fn, reason = "each method is an intrinsic or two")]
 
 use core::arch::x86_64::*;
-use pyrit_kernels::{Kernels, Pair, Vector};
+use pyrit_kernels::Kernels;
+use pyrit_kernels::vector::{Vector, part};
 
 #[derive(Clone, Copy)]
 #[repr(transparent)]
@@ -15,20 +16,30 @@ struct Avx2(__m256i);
 
 // SAFETY: the register is plain bytes, and the callers' guarantees are all that the intrinsics need.
 unsafe impl Vector for Avx2 {
-    const HAS_SHUFFLE: bool = true;
-
-    pyrit_kernels::bitwise_methods!(
-        "avx2",
-        ymm_reg,
-        _mm256_xor_si256,
-        _mm256_and_si256,
-        _mm256_or_si256
-    );
+    pyrit_kernels::bitwise_methods!("avx2", ymm_reg, _mm256_xor_si256, _mm256_or_si256);
     pyrit_kernels::x86_cache_methods!("avx2", _mm256_stream_si256);
 
     #[inline]
-    unsafe fn prefetch_closely(line: *const u8) {
-        _mm_prefetch(line.cast(), _MM_HINT_T0);
+    #[target_feature(enable = "avx2")]
+    unsafe fn load_part(from: *const u8, len: usize) -> Self {
+        if len >= 16 {
+            let [first, last] = part::load_ends(from, len);
+            Self(_mm256_set_m128i(last, first))
+        } else {
+            let [first, last] = part::load_words(from, len);
+            Self(_mm256_set_epi64x(0, 0, last as i64, first as i64))
+        }
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    unsafe fn store_part(to: *mut u8, len: usize, a: &Self) {
+        let low = _mm256_castsi256_si128(a.0);
+        if len >= 16 {
+            part::store_ends(to, len, [low, _mm256_extracti128_si256(a.0, 1)]);
+        } else {
+            part::store_words(to, len, core::mem::transmute::<__m128i, [u64; 2]>(low));
+        }
     }
 
     #[inline]
@@ -39,7 +50,7 @@ unsafe impl Vector for Avx2 {
 
     #[inline]
     #[target_feature(enable = "avx2")]
-    unsafe fn look_up(bytes: &Self, [low, high]: &[[u8; 16]; 2]) -> Self {
+    unsafe fn look_up(bytes: &Self, _: usize, [low, high]: &[[u8; 16]; 2]) -> Self {
         let select = |table: &[u8; 16], indices| {
             let table = _mm256_broadcastsi128_si256(_mm_loadu_si128(table.as_ptr().cast()));
             Self(_mm256_shuffle_epi8(table, _mm256_and_si256(indices, _mm256_set1_epi8(15))))
@@ -53,9 +64,10 @@ pyrit_codegen::kernels! {
     features: "avx2",
     registers: 16,
     three_way_xor: false,
-    Gf16 { per_constant: [[1, 2]], whole_matrix: [2, 2], further_rows: 2, staged: Pair<Avx2>, staged_from: [16, 16] },
-    Gf64 { per_constant: [[1, 2]], whole_matrix: [2, 2], further_rows: 0, staged: Pair<Avx2>, staged_from: [12, 9] },
-    Gf256 { per_constant: [], whole_matrix: [], further_rows: 0, staged: Avx2, staged_from: [1, 1] },
+    masks: false,
+    Gf16 { per_constant: [[1, 2]], whole_matrix: [2, 2], further_rows: 2, staged: 2, staged_from: [16, 16] },
+    Gf64 { per_constant: [[1, 2]], whole_matrix: [2, 2], further_rows: 0, staged: 2, staged_from: [9, 5] },
+    Gf256 { per_constant: [], whole_matrix: [], further_rows: 0, staged: 1, staged_from: [1, 1] },
 }
 
 /// The AVX2 kernels.

@@ -7,10 +7,25 @@
 #![allow(unsafe_code, unsafe_op_in_unsafe_fn, reason = "each method is an intrinsic or two")]
 
 use core::arch::{asm, x86_64::*};
-use pyrit_kernels::{Kernels, Vector};
+use pyrit_kernels::Kernels;
+use pyrit_kernels::vector::Vector;
 
 /// The truth table of `a ^ b ^ c`.
 const THREE_WAY_XOR: i32 = 0x96;
+
+/// A mask for the first `len` bytes, from 1 to 64. The compiler would redo a shift for every input.
+#[inline]
+fn first_lanes(len: usize) -> u64 {
+    static MASKS: [u64; 64] = {
+        let (mut masks, mut len) = ([u64::MAX; 64], 1);
+        while len < 64 {
+            masks[len] = (1 << len) - 1;
+            len += 1;
+        }
+        masks
+    };
+    MASKS[len % 64]
+}
 
 #[derive(Clone, Copy)]
 #[repr(transparent)]
@@ -18,15 +33,7 @@ struct Avx512(__m512i);
 
 // SAFETY: the register is plain bytes, and the callers' guarantees are all that the intrinsics need.
 unsafe impl Vector for Avx512 {
-    const HAS_SHUFFLE: bool = true;
-
-    pyrit_kernels::bitwise_methods!(
-        "avx512f",
-        zmm_reg,
-        _mm512_xor_si512,
-        _mm512_and_si512,
-        _mm512_or_si512
-    );
+    pyrit_kernels::bitwise_methods!("avx512f", zmm_reg, _mm512_xor_si512, _mm512_or_si512);
     pyrit_kernels::x86_cache_methods!("avx512f", _mm512_stream_si512);
 
     #[inline]
@@ -37,6 +44,18 @@ unsafe impl Vector for Avx512 {
     }
 
     #[inline]
+    #[target_feature(enable = "avx512f,avx512bw")]
+    unsafe fn load_part(from: *const u8, len: usize) -> Self {
+        Self(_mm512_maskz_loadu_epi8(first_lanes(len), from.cast()))
+    }
+
+    #[inline]
+    #[target_feature(enable = "avx512f,avx512bw")]
+    unsafe fn store_part(to: *mut u8, len: usize, a: &Self) {
+        _mm512_mask_storeu_epi8(to.cast(), first_lanes(len), a.0);
+    }
+
+    #[inline]
     #[target_feature(enable = "avx512f")]
     unsafe fn is_zero(a: &Self) -> bool {
         _mm512_test_epi64_mask(a.0, a.0) == 0
@@ -44,7 +63,7 @@ unsafe impl Vector for Avx512 {
 
     #[inline]
     #[target_feature(enable = "avx512f,avx512bw")]
-    unsafe fn look_up(bytes: &Self, [low, high]: &[[u8; 16]; 2]) -> Self {
+    unsafe fn look_up(bytes: &Self, _: usize, [low, high]: &[[u8; 16]; 2]) -> Self {
         let select = |table: &[u8; 16], indices| {
             let table = _mm512_broadcast_i32x4(_mm_loadu_si128(table.as_ptr().cast()));
             Self(_mm512_shuffle_epi8(table, _mm512_and_si512(indices, _mm512_set1_epi8(15))))
@@ -58,9 +77,10 @@ pyrit_codegen::kernels! {
     features: "avx512f,avx512bw",
     registers: 32,
     three_way_xor: true,
-    Gf16 { per_constant: [[2, 2]], whole_matrix: [4], further_rows: 4, staged: Avx512, staged_from: [16, 16] },
-    Gf64 { per_constant: [[2, 1], [3, 1]], whole_matrix: [4], further_rows: 4, staged: Avx512, staged_from: [32, 16] },
-    Gf256 { per_constant: [], whole_matrix: [], further_rows: 0, staged: Avx512, staged_from: [1, 1] },
+    masks: true,
+    Gf16 { per_constant: [[2, 2]], whole_matrix: [4], further_rows: 4, staged: 4, staged_from: [16, 16] },
+    Gf64 { per_constant: [[2, 1], [3, 1]], whole_matrix: [4], further_rows: 4, staged: 2, staged_from: [32, 16] },
+    Gf256 { per_constant: [], whole_matrix: [], further_rows: 0, staged: 1, staged_from: [1, 1] },
 }
 
 /// The AVX-512 kernels.

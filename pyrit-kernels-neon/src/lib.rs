@@ -7,7 +7,8 @@
 #![allow(unsafe_code, unsafe_op_in_unsafe_fn, reason = "each method is an intrinsic or two")]
 
 use core::arch::{aarch64::*, asm};
-use pyrit_kernels::{Kernels, Pair, Vector};
+use pyrit_kernels::Kernels;
+use pyrit_kernels::vector::Vector;
 
 /// With `SHA3`, it uses the three-way XOR of that extension.
 #[derive(Clone, Copy)]
@@ -16,9 +17,7 @@ struct Neon<const SHA3: bool>(uint8x16_t);
 
 // SAFETY: the register is plain bytes, and the callers' guarantees are all that the intrinsics need.
 unsafe impl<const SHA3: bool> Vector for Neon<SHA3> {
-    const HAS_SHUFFLE: bool = true;
-
-    pyrit_kernels::bitwise_methods!("neon", vreg, veorq_u8, vandq_u8, vorrq_u8);
+    pyrit_kernels::bitwise_methods!("neon", vreg, veorq_u8, vorrq_u8);
 
     #[inline]
     unsafe fn add_two(sum: &mut Self, a: &Self, b: &Self) {
@@ -40,7 +39,7 @@ unsafe impl<const SHA3: bool> Vector for Neon<SHA3> {
     }
 
     #[inline]
-    unsafe fn look_up(bytes: &Self, [low, high]: &[[u8; 16]; 2]) -> Self {
+    unsafe fn look_up(bytes: &Self, _: usize, [low, high]: &[[u8; 16]; 2]) -> Self {
         let low = vqtbl1q_u8(vld1q_u8(low.as_ptr()), vandq_u8(bytes.0, vdupq_n_u8(15)));
         Self(veorq_u8(low, vqtbl1q_u8(vld1q_u8(high.as_ptr()), vshrq_n_u8(bytes.0, 4))))
     }
@@ -66,10 +65,11 @@ macro_rules! backend {
                 vector: Neon<$sha3>,
                 features: $features,
                 registers: 32,
-    three_way_xor: $sha3,
-                Gf16 { per_constant: [[2, 2]], whole_matrix: [4], further_rows: 4, staged: Pair<Pair<V>>, staged_from: [16, 16] },
-                Gf64 { per_constant: [[2, 1], [3, 1]], whole_matrix: [2, 2], further_rows: 0, staged: Pair<V>, staged_from: [12, 8] },
-                Gf256 { per_constant: [], whole_matrix: [], further_rows: 0, staged: Pair<V>, staged_from: [1, 1] },
+                three_way_xor: $sha3,
+                masks: false,
+                Gf16 { per_constant: [[2, 2]], whole_matrix: [4], further_rows: 4, staged: 4, staged_from: [16, 16] },
+                Gf64 { per_constant: [[2, 1], [3, 1]], whole_matrix: [2, 2], further_rows: 0, staged: 2, staged_from: [12, 8] },
+                Gf256 { per_constant: [], whole_matrix: [], further_rows: 0, staged: 2, staged_from: [1, 1] },
             }
             Kernels::new(&KERNELS)
         }

@@ -8,7 +8,8 @@
 #![allow(unsafe_code, unsafe_op_in_unsafe_fn, reason = "each method is an intrinsic or two")]
 
 use core::arch::x86_64::*;
-use pyrit_kernels::{Kernels, Pair, Vector};
+use pyrit_kernels::Kernels;
+use pyrit_kernels::vector::Vector;
 
 #[derive(Clone, Copy)]
 #[repr(transparent)]
@@ -16,7 +17,7 @@ struct Sse(__m128i);
 
 // SAFETY: the register is plain bytes, and the callers' guarantees are all that the intrinsics need.
 unsafe impl Vector for Sse {
-    pyrit_kernels::bitwise_methods!("sse2", xmm_reg, _mm_xor_si128, _mm_and_si128, _mm_or_si128);
+    pyrit_kernels::bitwise_methods!("sse2", xmm_reg, _mm_xor_si128, _mm_or_si128);
     pyrit_kernels::x86_cache_methods!("sse2", _mm_stream_si128);
 
     #[inline]
@@ -30,9 +31,10 @@ pyrit_codegen::kernels! {
     features: "sse2",
     registers: 16,
     three_way_xor: false,
-    Gf16 { per_constant: [[1, 2]], whole_matrix: [2, 2], further_rows: 2, staged: Pair<Sse>, staged_from: [16, 16] },
-    Gf64 { per_constant: [[1, 2]], whole_matrix: [2, 2], further_rows: 0, staged: Pair<Sse>, staged_from: [10, 6] },
-    Gf256 { per_constant: [], whole_matrix: [], further_rows: 0, staged: Sse, staged_from: [1, 1] },
+    masks: false,
+    Gf16 { per_constant: [[1, 2]], whole_matrix: [2, 2], further_rows: 2, staged: 2, staged_from: [16, 16] },
+    Gf64 { per_constant: [[1, 2]], whole_matrix: [2, 2], further_rows: 0, staged: 2, staged_from: [10, 6] },
+    Gf256 { per_constant: [], whole_matrix: [], further_rows: 0, staged: 1, staged_from: [1, 1] },
 }
 
 /// The SSE2 kernels, which every CPU of this target can run.

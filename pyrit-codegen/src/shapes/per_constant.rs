@@ -1,41 +1,34 @@
-//! The paper's kernel, for any matrix: sums stay in registers across all inputs, and each constant
-//! jumps to its XORs.
+//! The pass of the per-constant kernel.
 
 use crate::config::Backend;
+use crate::entry::Rest;
 use crate::field::{FieldTable, Transform};
 use crate::pass::{Printer, Reading};
 use proc_macro2::TokenStream;
 use quote::quote;
 
-/// A `PerConstant`.
+/// A `Shape`.
 pub fn shape(
     backend: &Backend,
     field: &'static FieldTable,
     transform: Transform,
     [rows, vectors]: [usize; 2],
 ) -> TokenStream {
-    let kernel = |looping, vectors| {
-        let printer = backend.printer(
-            backend.form(field, transform, rows * vectors),
-            vectors,
-            Reading::Plain,
-        );
-        backend.kernel(&printer, looping, pass(&printer, rows))
-    };
-    let any_length = kernel(quote!(any_length), 1);
-    let fastest =
-        if vectors > 1 { kernel(quote!(whole_blocks), vectors) } else { quote!(any_length) };
-    quote! {{
-        let any_length = #any_length;
-        pyrit_kernels::PerConstant { rows: #rows, fastest: #fastest, any_length }
-    }}
+    let arguments = quote!(per_constant::Arguments);
+    let rest = if backend.masks { Rest::AnyLength } else { Rest::Nothing };
+    let kernel = backend.unrolled((field, arguments), vectors, rest, |vectors| {
+        let form = backend.form(field, transform, rows * vectors);
+        pass(&backend.printer(form, vectors, Reading::Plain), rows)
+    });
+    quote!(per_constant::Shape { rows: #rows, kernel: #kernel })
 }
 
 fn pass(printer: &Printer, rows: usize) -> TokenStream {
     let (planes, vectors) = (printer.form.field.planes, printer.vectors);
     // The last group of rows may be short.
-    let exists =
-        |row: usize| if row == 0 { quote!(true) } else { quote!(first_row + #row < job.outputs()) };
+    let exists = |row: usize| {
+        if row == 0 { quote!(true) } else { quote!(first_row + #row < shards.outputs()) }
+    };
 
     // With one output nothing is shared, and arms that read from memory need fewer registers.
     let mut step = TokenStream::new();
@@ -46,7 +39,6 @@ fn pass(printer: &Printer, rows: usize) -> TokenStream {
         step.extend(quote!(if #exists { #jump }));
     }
 
-    let lines = quote!(#planes * (#vectors * V::BYTES).div_ceil(pyrit_kernels::PLANE_LEN));
     let zero = printer.zero(0..rows);
     let emits = (0..rows).map(|row| {
         let (exists, emit) = (exists(row), printer.emit(row, quote!(first_row + #row)));
@@ -54,13 +46,13 @@ fn pass(printer: &Printer, rows: usize) -> TokenStream {
     });
     quote! {
         let mut first_row = 0;
-        while first_row < job.outputs() {
-            job.prefetch::<V>(first_row..first_row + #rows, window, #lines);
+        while first_row < shards.outputs() {
             #zero
-            for index in 0..job.inputs() {
-                let (input, constants) = (job.input(index), job.constants(index, first_row));
-                // The passes over a block share out the lines of the next one.
-                V::prefetch_closely(window.plane(input, #planes + first_row));
+            for index in 0..shards.inputs() {
+                let (input, constants) = (shards.input(index), arguments.0.add(index * shards.outputs() + first_row));
+                if first_row == 0 {
+                    shards.prefetch_input::<V, #planes, #vectors>(input, window);
+                }
                 #step
             }
             #(#emits)*

@@ -1,128 +1,137 @@
-//! The encoder with the Cauchy matrix unrolled into it, and no jumps.
+//! The pass of the whole-matrix encoder.
 
 use crate::config::{Backend, Shapes};
+use crate::entry::Rest;
 use crate::field::Transform;
 use crate::pass::{Printer, Reading};
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 use std::ops::Range;
 
-/// The two kernels of a `WholeMatrix`.
-#[derive(Clone, Copy, PartialEq)]
-enum Encoder {
-    General,
-    Lean,
+/// This is the largest kernel by far, so the transforms share it where they can, as `SHARED`.
+pub fn shared_kernel(backend: &Backend, shapes: &Shapes) -> Option<TokenStream> {
+    (!shapes.whole_matrix.is_empty() && shapes.field.transforms_differ_by_a_swap()).then(|| {
+        let kernel = kernel(backend, shapes, Transform::Parity);
+        quote!(const SHARED: Kernel<whole_matrix::Arguments> = #kernel;)
+    })
 }
 
-/// An array with an `Option<[Kernel; 2]>` for each transform: the general encoder and the lean one.
-pub fn kernels(backend: &Backend, shapes: &Shapes) -> TokenStream {
-    let Some(&most_rows) = shapes.whole_matrix.iter().max() else {
-        return quote!([None; 2]);
+/// An `Option<Encoder>`.
+pub fn encoder(backend: &Backend, shapes: &Shapes, transform: Transform) -> TokenStream {
+    let Some(rows_at_once) = shapes.whole_matrix.first() else {
+        return quote!(None);
     };
-    let kernel = |transform, reading| {
-        let form = backend.form(shapes.field, transform, most_rows);
-        let printer = backend.printer(form, 1, reading);
-        let general = general_kernel(backend, shapes, &printer);
-        let lean = first_passes(shapes, &printer, Encoder::Lean);
-        let lean = backend.kernel(&printer, quote!(whole_blocks), lean);
-        quote!([#general, #lean])
-    };
-    // This is the largest kernel by far, so it is shared where it can be.
-    if shapes.field.transforms_differ_by_a_swap() {
-        let shared = kernel(Transform::Parity, Reading::MaybeSwapped);
-        return quote!([Some(#shared); 2]);
-    }
-    let kernels = Transform::ALL.map(|transform| kernel(transform, Reading::Plain));
-    quote!([#(Some(#kernels)),*])
-}
-
-/// The rows that the kernel has, as a slice of slices.
-pub fn rows(shapes: &Shapes) -> TokenStream {
+    let is_shared = shapes.field.transforms_differ_by_a_swap();
+    let kernel = if is_shared { quote!(SHARED) } else { kernel(backend, shapes, transform) };
+    let columns = super::column::of_the_encoder(backend, shapes.field, transform);
+    let swaps_halves = is_shared && transform == Transform::Embedding;
     let count = if shapes.further_rows > 0 { usize::MAX } else { shapes.whole_matrix.iter().sum() };
     let rows = shapes.field.matrix.iter().take(count).map(|row| Literal::byte_string(row));
-    quote!(&[#(#rows),*])
+    quote! {
+        Some(whole_matrix::Encoder {
+            kernel: #kernel,
+            rows: &[#(#rows),*],
+            columns: #columns,
+            rows_at_once: #rows_at_once,
+            swaps_halves: #swaps_halves,
+        })
+    }
+}
+
+fn kernel(backend: &Backend, shapes: &Shapes, transform: Transform) -> TokenStream {
+    let form = backend.form(shapes.field, transform, shapes.whole_matrix[0]);
+    let printer = &backend.printer(form, 1, Reading::Plain);
+    let (first, further) =
+        (first_passes(shapes, printer), further_passes(backend, shapes, printer));
+    let arguments = quote!(whole_matrix::Arguments);
+    let rest = if backend.masks { Rest::AnyLength } else { Rest::ShortBlock };
+    backend.unrolled((shapes.field, arguments), 1, rest, |_| quote!(#first #further))
 }
 
 /// They have a body for each number of rows from 2 up.
-fn first_passes(shapes: &Shapes, printer: &Printer, encoder: Encoder) -> TokenStream {
+fn first_passes(shapes: &Shapes, printer: &Printer) -> TokenStream {
     let (mut code, mut start) = (TokenStream::new(), 0);
     for rows in &shapes.whole_matrix {
         let end = start + rows;
         let short_ends = (start + 1).max(2)..end;
-        let short = short_ends.clone().map(|end| pass(printer, encoder, start..end, end));
-        let full = pass(printer, encoder, start..end, end);
+        let short = short_ends.clone().map(|end| pass(printer, start..end, end));
+        let full = pass(printer, start..end, end);
         code.extend(quote! {
-            if job.outputs() >= #end { #full } #(else if job.outputs() == #short_ends { #short })*
+            if shards.outputs() >= #end { #full } #(else if shards.outputs() == #short_ends { #short })*
         });
         start = end;
     }
     quote! {
-        const { assert!(#start == pyrit_kernels::LEAN_ROWS) };
+        const { assert!(#start == whole_matrix::FIRST_ROWS) };
         #code
     }
 }
 
-fn general_kernel(backend: &Backend, shapes: &Shapes, printer: &Printer) -> TokenStream {
-    let mut code = first_passes(shapes, printer, Encoder::General);
-    let mut start: usize = shapes.whole_matrix.iter().sum();
-
-    // Each further pass is a function of its own, as compile time grows faster than a function.
+/// Each is a function of its own, as compile time grows faster than a function. With masks, one copy
+/// serves whole and short blocks.
+fn further_passes(backend: &Backend, shapes: &Shapes, printer: &Printer) -> TokenStream {
     let (enable, all_rows) = (backend.enable_features(), shapes.field.matrix.len());
+    let window = if backend.masks { quote!(window.as_part()) } else { quote!(window) };
+    let (mut code, mut start) = (TokenStream::new(), shapes.whole_matrix.iter().sum());
     while shapes.further_rows > 0 && start < all_rows {
-        let rows = start..all_rows.min(start + shapes.further_rows);
-        let pass = pass(printer, Encoder::General, rows, start + 1);
+        let pass = pass(printer, start..all_rows.min(start + shapes.further_rows), start + 1);
         code.extend(quote! {
-            if job.outputs() <= #start {
+            if shards.outputs() <= #start {
                 return;
             } else {
                 #enable
                 #[inline(never)]
-                unsafe fn further(job: &Job, window: Window) {
+                unsafe fn further(shards: &Shards, arguments: &whole_matrix::Arguments, window: impl Window) {
                     unsafe { #pass }
                 }
-                further(job, window);
+                further(shards, arguments, #window);
             }
         });
         start += shapes.further_rows;
     }
-    backend.kernel(printer, quote!(any_length), code)
+    code
 }
 
-/// As the matrix is nested, one body serves every `k`: it leaves after the last input. Rows from
-/// `certain` on are computed in any case, but delivered only if the job has them.
-fn pass(printer: &Printer, encoder: Encoder, rows: Range<usize>, certain: usize) -> TokenStream {
-    let matrix = printer.form.field.matrix;
-    let steps = (0..matrix[certain - 1].len()).map(|column| {
+/// Rows from `certain` on are computed in any case, but delivered only if there is an output for them.
+fn pass(printer: &Printer, rows: Range<usize>, certain: usize) -> TokenStream {
+    let field = printer.form.field;
+    let planes = field.planes;
+    let prefetch =
+        (rows.start == 0).then(|| quote!(shards.prefetch_input::<V, #planes, 1>(input, window);));
+    let steps = (0..field.matrix[certain - 1].len()).map(|column| {
         let constants: Vec<_> =
-            rows.clone().filter_map(|row| Some((row, *matrix[row].get(column)?))).collect();
+            rows.clone().filter_map(|row| Some((row, *field.matrix[row].get(column)?))).collect();
         let xors = printer.multiply(&constants, &mut printer.sources());
-        let is_present = (encoder == Encoder::Lean).then(|| quote!(if !input.is_null()));
         quote! {
-            let input = job.input(#column);
-            #is_present { #xors }
-            if job.inputs() == #column + 1 {
-                break 'inputs;
+            if columns & 1 << #column != 0 {
+                let input = next.read().cast::<u8>();
+                next = next.add(1);
+                #prefetch
+                #xors
+            } else {
+                // That keeps the columns in one straight line.
+                core::hint::cold_path();
+                if columns >> #column == 0 {
+                    break 'inputs;
+                }
             }
         }
     });
-    let (first, end, planes) = (rows.start, rows.end, printer.form.field.planes);
-    let prefetch = (encoder == Encoder::General)
-        .then(|| quote!(job.prefetch::<V>(#first..#end, window, #planes);));
+    let half = field.planes / 2;
+    let swap = field
+        .transforms_differ_by_a_swap()
+        .then(|| quote!(let window = Swapped::<_, #half>::new(window, arguments.swaps_halves);));
     let zero = printer.zero(rows.clone());
     let emits = rows.clone().map(|row| {
-        let emit = match encoder {
-            Encoder::General => printer.emit(row, quote!(#row)),
-            Encoder::Lean => {
-                let planes = printer.lower(row, 0);
-                quote!(job.overwrite(#row, window, #planes);)
-            }
-        };
-        if row < certain { emit } else { quote!(if #row < job.outputs() { #emit }) }
+        let planes = printer.lower(row, 0);
+        let emit = quote!(shards.emit(#row, window, [arguments.with_addend(#row, shards, window, #planes)]););
+        if row < certain { emit } else { quote!(if #row < shards.outputs() { #emit }) }
     });
     quote! {
-        #prefetch
+        #swap
         #zero
-        'inputs: { #({ #steps })* }
+        let (columns, mut next) = (arguments.columns(), shards.input_list());
+        'inputs: { #(#steps)* }
         #(#emits)*
     }
 }

@@ -10,6 +10,7 @@ mod guard_pages;
 mod kernels;
 mod large;
 mod operations;
+mod placements;
 mod rebuilding;
 mod reference;
 mod shifty;

@@ -1,46 +1,103 @@
-//! What a kernel is asked to do, and how it reads its inputs.
+//! The shards of one call, and how their memory is to be used.
 
-use crate::{PLANE_LEN, Vector, Window};
+use super::{PLANE_LEN, Window};
+use crate::vector::Vector;
 use core::cell::Cell;
-use core::ops::Range;
+use core::{ptr, slice};
+
+/// How far ahead of a kernel lines are fetched, in bytes of each shard.
+const PREFETCH_DISTANCE: usize = 1536;
+
+/// The shards on the result's side of a call.
+pub enum Outputs<'a, 'b> {
+    /// They become the products.
+    Overwrite(&'a mut [&'b mut [u8]]),
+    /// The products are added to them.
+    Add(&'a mut [&'b mut [u8]]),
+    /// They are compared with the products.
+    Compare(&'a [&'b [u8]]),
+}
 
 /// What becomes of the products.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Mode {
     Overwrite,
-    /// Overwrite past the caches. Only for whole blocks of outputs aligned to [`PLANE_LEN`].
+    /// Overwrite past the caches. The outputs start on cache lines.
     Stream,
     Add,
     /// Write nothing, and note whether the outputs differ from the products.
     Compare,
 }
 
-/// One matrix times shards.
-///
-/// A kernel relies on all of this: there is at least one input and one output; all shards have the
-/// bytes of the kernel's range; the outputs overlap nothing and, unless compared, are writable; and `columns` and
-/// `schedule` were made for this number of inputs and outputs.
-#[derive(Clone, Copy)]
-pub struct Job<'a> {
-    pub(crate) inputs: &'a [*const [u8]],
-    pub(crate) outputs: &'a [*mut [u8]],
-    /// For [`crate::WholeMatrix::lean`] only: shards to add to the first products.
-    pub(crate) addends: &'a [*const [u8]],
-    /// The matrix, column after column, then [`PLANE_LEN`] bytes that a vector may read.
-    pub(crate) columns: &'a [u8],
-    /// From one input's constants to the next's. It is 0 if they share a column.
-    pub(crate) column_stride: usize,
-    /// For the staged kernel only.
-    pub(crate) schedule: &'a [u16],
-    pub(crate) mode: Mode,
-    /// For an encoder that serves both transforms: see [`crate::WholeMatrix::swaps_halves`].
-    pub(crate) swaps_halves: bool,
-    /// The shards to prefetch for each output row. May be 0.
-    pub(crate) prefetch_share: usize,
-    pub(crate) differs: &'a Cell<bool>,
+/// Which shards a kernel fetches ahead.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Prefetch {
+    pub inputs: bool,
+    pub outputs: bool,
 }
 
-impl Job<'_> {
+/// At least one input, and outputs that overlap nothing and are writable unless they are compared.
+/// All have `len` bytes.
+#[derive(Clone, Copy)]
+pub struct Shards<'a> {
+    pub(super) inputs: &'a [*const [u8]],
+    pub(super) outputs: &'a [*mut [u8]],
+    pub(super) len: usize,
+    pub(super) mode: Mode,
+    pub(super) prefetch: Prefetch,
+    pub(super) differs: &'a Cell<bool>,
+}
+
+impl<'a> Shards<'a> {
+    /// `differs` is set if compared outputs are not the products.
+    ///
+    /// # Panics
+    ///
+    /// If there is no input, or the lengths differ.
+    #[inline]
+    pub(crate) fn new(
+        inputs: &'a [&[u8]],
+        outputs: Outputs<'a, '_>,
+        differs: &'a Cell<bool>,
+    ) -> Self {
+        let (mode, first, count): (_, *const *mut [u8], _) = match outputs {
+            Outputs::Overwrite(list) => (Mode::Overwrite, list.as_mut_ptr().cast(), list.len()),
+            Outputs::Add(list) => (Mode::Add, list.as_mut_ptr().cast(), list.len()),
+            Outputs::Compare(list) => (Mode::Compare, list.as_ptr().cast(), list.len()),
+        };
+        // SAFETY: references and raw pointers to slices have the same layout, and both lists stay
+        // borrowed for `'a`.
+        let (inputs, outputs) = unsafe {
+            (&*(ptr::from_ref(inputs) as *const [*const [u8]]), slice::from_raw_parts(first, count))
+        };
+        let len = inputs[0].len();
+        assert!(inputs.iter().all(|shard| shard.len() == len));
+        assert!(outputs.iter().all(|shard| shard.len() == len));
+        Shards { inputs, outputs, len, mode, prefetch: Prefetch::default(), differs }
+    }
+
+    pub(crate) fn input_addresses(&self) -> impl ExactSizeIterator<Item = usize> + Clone {
+        self.inputs.iter().map(|shard| shard.addr())
+    }
+
+    /// Whether the outputs are to be overwritten, and all start on a cache line.
+    pub(crate) fn can_stream(&self) -> bool {
+        self.mode == Mode::Overwrite
+            && self.outputs.iter().all(|shard| shard.addr().is_multiple_of(PLANE_LEN))
+    }
+
+    /// Sets how memory is used. The outputs are streamed only if they can be.
+    pub(crate) fn tune(&mut self, prefetch: Prefetch, stream: bool) {
+        self.prefetch = prefetch;
+        if stream && self.can_stream() {
+            self.mode = Mode::Stream;
+        }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.len
+    }
+
     /// The number of inputs.
     #[inline(always)]
     pub fn inputs(&self) -> usize {
@@ -53,11 +110,17 @@ impl Job<'_> {
         self.outputs.len()
     }
 
+    /// The list of the inputs, for a kernel that takes them in turn.
+    #[inline(always)]
+    pub fn input_list(&self) -> *const *const [u8] {
+        self.inputs.as_ptr()
+    }
+
     /// The start of an input.
     ///
     /// # Safety
     ///
-    /// `index` is below [`Job::inputs`].
+    /// `index` is below [`Shards::inputs`].
     #[inline(always)]
     pub unsafe fn input(&self, index: usize) -> *const u8 {
         // SAFETY: the caller vouches for the index.
@@ -66,84 +129,50 @@ impl Job<'_> {
 
     /// # Safety
     ///
-    /// `index` is below [`Job::outputs`].
+    /// `index` is below [`Shards::outputs`].
     #[inline(always)]
-    pub(crate) unsafe fn output(&self, index: usize) -> *mut u8 {
+    pub(super) unsafe fn output(&self, index: usize) -> *mut u8 {
         // SAFETY: the caller vouches for the index.
         unsafe { *self.outputs.as_ptr().add(index) }.cast()
     }
 
-    /// The constants of an input, from `row` on.
-    #[inline(always)]
-    pub fn constants(&self, input: usize, row: usize) -> *const u8 {
-        self.columns.as_ptr().wrapping_add(input * self.column_stride + row)
-    }
-
-    /// `window`, moved to the half of the `W` planes where the kernel's `plane` is stored.
-    #[inline(always)]
-    pub fn half<const W: usize>(&self, window: Window, plane: usize) -> Window {
-        let is_second = (plane >= W / 2) != self.swaps_halves;
-        Window {
-            offset: window.offset + usize::from(is_second) * (W / 2) * window.stride,
-            ..window
-        }
-    }
-
-    /// From the kernel's order of planes to the shard's.
-    #[inline(always)]
-    pub fn in_stored_order<V: Copy, const W: usize>(&self, planes: [V; W]) -> [V; W] {
-        if self.swaps_halves {
-            core::array::from_fn(|plane| planes[(plane + W / 2) % W])
-        } else {
-            planes
-        }
-    }
-
-    /// Starts to fetch the `lines` cache lines that follow as many from the window on, for a share
-    /// of the shards. Each output row has its share, so that the arithmetic hides the wait.
+    /// Kernels call this as they first reach an input, so that the waits are spread among the XORs.
     ///
     /// # Safety
     ///
     /// The CPU can run `V`.
     #[inline(always)]
-    pub unsafe fn prefetch<V: Vector>(&self, rows: Range<usize>, window: Window, lines: usize) {
-        if self.prefetch_share == 0 || !window.offset.is_multiple_of(PLANE_LEN) {
-            return;
-        }
-        let outputs = if self.mode == Mode::Stream { 0 } else { self.outputs() };
-        for shard in rows.start * self.prefetch_share
-            ..(self.inputs() + outputs).min(rows.end * self.prefetch_share)
-        {
-            // SAFETY: the caller vouches for the CPU, the index is in range, and any address may be
-            // prefetched.
-            unsafe {
-                let start = match shard.checked_sub(self.inputs()) {
-                    None => self.input(shard),
-                    Some(output) => self.output(output),
-                };
-                for line in lines..2 * lines {
-                    V::prefetch(start.wrapping_add(window.offset + line * PLANE_LEN));
-                }
-            }
-        }
+    pub unsafe fn prefetch_input<V: Vector, const W: usize, const X: usize>(
+        &self,
+        input: *const u8,
+        window: impl Window,
+    ) {
+        // SAFETY: as the caller guarantees.
+        unsafe { prefetch::<V, W, X, _>(self.prefetch.inputs, input, window) }
     }
+}
 
-    /// The planes that a column kernel multiplies.
-    ///
-    /// # Safety
-    ///
-    /// The CPU can run `V`, and the window lies within the shards.
-    #[inline(always)]
-    pub unsafe fn sum_of_inputs<V: Vector, const W: usize>(&self, window: Window) -> [V; W] {
-        // SAFETY: as the caller guarantees, and a job has an input.
-        unsafe {
-            let mut planes = window.load::<V, W>(self.input(0));
-            if self.inputs() > 1 {
-                for (plane, other) in planes.iter_mut().zip(window.load::<V, W>(self.input(1))) {
-                    *plane = V::xor(plane, &other);
-                }
-            }
-            planes
+/// If `is_wanted`, starts to fetch as many bytes as the window has, some way ahead of it.
+///
+/// # Safety
+///
+/// The CPU can run `V`.
+#[inline(always)]
+pub(super) unsafe fn prefetch<V: Vector, const W: usize, const X: usize, T: Window>(
+    is_wanted: bool,
+    shard: *const u8,
+    window: T,
+) {
+    if T::IS_WHOLE && is_wanted {
+        // A call that prefetches waits for memory, and has the time for a jump.
+        core::hint::cold_path();
+        // Windows that are narrower than a plane share out the lines of a block.
+        let (offset, len) = (window.start(), W * X * V::BYTES);
+        let lane = if X * V::BYTES < PLANE_LEN { offset % PLANE_LEN } else { 0 };
+        let first = shard.wrapping_add(offset + lane * (W - 1) + PREFETCH_DISTANCE.max(len));
+        for line in 0..len.div_ceil(PLANE_LEN) {
+            // SAFETY: the caller vouches for the CPU, and any address may be prefetched.
+            unsafe { V::prefetch(first.wrapping_add(line * PLANE_LEN)) };
         }
     }
 }

@@ -1,121 +1,121 @@
-//! Rebuilds in two steps, of which the larger has no jumps.
+//! Rebuilds few shards in two steps, of which the larger has no jumps.
 //!
-//! The lean encoder runs on the data that is left. Adding the stored parity leaves only what the lost
-//! data put into it: the syndromes. A small matrix turns those into the wanted shards.
+//! The whole-matrix encoder runs on the data that is left. Adding the stored parity leaves only what
+//! the lost data put into it: the syndromes. The per-constant kernel turns those into the wanted shards.
 
-use crate::{CodeKernels, Job, Kernel, LEAN_ROWS, PLANE_LEN, WholeMatrix};
-use arrayvec::ArrayVec;
+use super::table::remainder;
+use super::whole_matrix::{self, Encoder, FIRST_ROWS};
+use super::{CodeKernels, Matrix, Mode, Prefetch, Shards, per_constant};
 use core::mem::MaybeUninit;
 use core::{array, ptr};
 
-/// The bytes of each shard that the two steps take at a time, so that the syndromes stay in L1.
+/// The most bytes of each shard that the two steps take at a time.
 const TILE_LEN: usize = 2048;
 
-/// The size of the largest field that has an unrolled encoder.
-const MOST_SHARDS: usize = 64;
-
 #[repr(C, align(64))]
-struct Scratch([[u8; TILE_LEN]; LEAN_ROWS]);
+struct Scratch([[u8; TILE_LEN]; FIRST_ROWS]);
 
 /// A second way to do the whole blocks of a decoding matrix.
 #[derive(Clone)]
 pub(crate) struct Syndromes {
-    encoder: &'static WholeMatrix,
-    solver: Kernel,
-    /// The solver's matrix, laid out as [`Job::columns`].
-    columns: [u8; LEAN_ROWS * LEAN_ROWS + PLANE_LEN],
-    /// Which input each shard is, up to the last parity shard that is read or wanted.
-    inputs: ArrayVec<Option<u8>, MOST_SHARDS>,
+    pub encoder: &'static Encoder,
+    arguments: whole_matrix::Arguments,
+    pub solver: &'static per_constant::Shape,
+    solution: [u8; FIRST_ROWS * FIRST_ROWS],
+    size: (usize, usize),
+    /// The number of syndromes.
+    pub rows: usize,
 }
 
 impl Syndromes {
     /// `matrix` is the Cauchy code's, from the shards `sources` to the shards `wanted`.
-    pub(crate) fn if_faster(
+    pub(crate) fn new(
         code: &'static CodeKernels,
-        matrix: &[u8],
+        matrix: Matrix,
         sources: &[usize],
         wanted: &[usize],
     ) -> Option<Syndromes> {
         let (k, outputs) = (sources.len(), wanted.len());
         let rows = sources.iter().chain(wanted).max()?.saturating_add(1).saturating_sub(k);
         let encoder = code.whole_matrix.as_ref()?;
-        let fits = (2..=LEAN_ROWS).contains(&rows) && k <= encoder.rows[rows - 1].len();
-        let data = sources.iter().filter(|&&shard| shard < k).count();
-        if !fits || !pays(k, data, rows, outputs) || wanted.iter().any(|at| sources.contains(at)) {
+        let fits = (outputs..=FIRST_ROWS).contains(&rows) && encoder.fits(k, rows);
+        if !fits
+            || outputs == 0
+            || !sources.is_sorted()
+            || wanted.iter().any(|at| sources.contains(at))
+        {
             return None;
         }
 
         // A parity shard's own share of a result is that of its syndrome. A wanted parity shard also
         // gets the encoder's row as it is.
-        let mut inputs: ArrayVec<_, _> = (0..k + rows).map(|_| None).collect();
-        let mut columns = [0; _];
-        for (input, (&shard, column)) in sources.iter().zip(matrix.chunks(outputs)).enumerate() {
-            inputs[shard] = Some(input as u8);
-            if let Some(row) = shard.checked_sub(k) {
-                columns[row * outputs..][..outputs].copy_from_slice(column);
+        let (mut columns, mut addends, mut solution) = (0, [None; _], [0; _]);
+        for (input, (&shard, column)) in
+            sources.iter().zip(matrix.elements.chunks(outputs)).enumerate()
+        {
+            match shard.checked_sub(k) {
+                None => columns |= 1 << shard,
+                Some(row) => {
+                    addends[row] = Some(input as u8);
+                    solution[row * outputs..][..outputs].copy_from_slice(column);
+                }
             }
         }
         for (output, shard) in wanted.iter().enumerate() {
             if let Some(row) = shard.checked_sub(k) {
-                columns[row * outputs + output] = 1;
+                solution[row * outputs + output] = 1;
             }
         }
-        let solver = code.per_constant_for(outputs)?.fastest;
-        (outputs <= rows).then_some(Syndromes { encoder, solver, columns, inputs })
+        let arguments =
+            whole_matrix::Arguments { columns, addends, swaps_halves: encoder.swaps_halves };
+        let solver = per_constant::Shape::for_outputs(code, outputs)?;
+        Some(Syndromes { encoder, arguments, solver, solution, size: (k, outputs), rows })
     }
 
-    /// Does the job on as many bytes before `end` as the kernels' steps allow, and returns how many.
+    /// Does as many bytes as the kernels' steps allow, and returns how many.
     ///
-    /// # Safety
+    /// # Panics
     ///
-    /// The CPU can run the kernels. The job is checked, overwrites, is for the whole
-    /// matrix that this was made from, and has shards of `end` bytes or more.
+    /// If the number of shards does not fit the matrix.
     #[inline(never)]
-    pub(crate) unsafe fn run(&self, job: &Job, end: usize) -> usize {
-        let step = self.solver.step.max(self.encoder.lean.step);
-        let (end, tile_len) = (end - end % step, TILE_LEN - TILE_LEN % step);
-        let shard = |input: &Option<u8>| match *input {
-            Some(input) => job.inputs[usize::from(input)],
-            None => ptr::slice_from_raw_parts(ptr::null(), 0),
-        };
-        let mut shards = ArrayVec::<_, MOST_SHARDS>::new();
-        shards.extend(self.inputs.iter().map(shard));
-        let (data, parity) = shards.split_at(job.inputs());
-
+    pub(crate) fn apply(&self, shards: &Shards) -> usize {
+        assert_eq!((shards.inputs(), shards.outputs()), self.size);
+        let step = self.solver.kernel.step.max(self.encoder.kernel.step);
+        let end = shards.len - remainder(shards.len, step);
+        // Prefetching stops during the second step, so that is kept short.
+        let most = if shards.prefetch.inputs { TILE_LEN / 2 } else { TILE_LEN };
+        let tile_len = most - remainder(most, step);
         let mut scratch = MaybeUninit::<Scratch>::uninit();
         let scratch = scratch.as_mut_ptr().cast::<u8>();
-        for start in (0..end).step_by(tile_len) {
+        let solution = per_constant::Arguments(self.solution.as_ptr());
+        let mut start = 0;
+        while start < end {
             let tile = start..end.min(start + tile_len);
             // Kernels use one offset for all shards, so each row poses as a shard that starts earlier.
-            let syndromes: [_; LEAN_ROWS] = array::from_fn(|row| {
+            let syndromes: [_; FIRST_ROWS] = array::from_fn(|row| {
                 let origin = scratch.wrapping_add(row * TILE_LEN).wrapping_sub(start);
                 ptr::slice_from_raw_parts_mut(origin, tile.end)
             });
-            let encode = Job {
-                inputs: data,
-                outputs: &syndromes[..parity.len()],
-                addends: parity,
-                swaps_halves: self.encoder.swaps_halves,
-                ..*job
+            let encode = Shards {
+                outputs: &syndromes[..self.rows],
+                mode: Mode::Overwrite,
+                prefetch: Prefetch { outputs: false, ..shards.prefetch },
+                ..*shards
             };
-            let solve = Job {
-                inputs: &syndromes.map(<*mut _>::cast_const)[..parity.len()],
-                columns: &self.columns,
-                prefetch_share: 0,
-                ..*job
+            let solve = Shards {
+                inputs: &syndromes.map(<*mut _>::cast_const)[..self.rows],
+                prefetch: Prefetch { inputs: false, ..shards.prefetch },
+                ..*shards
             };
-            // SAFETY: a tile is whole steps of both kernels, which touch nothing outside it. It fits a
-            // row of the scratch, and the encoder writes each row that the solver reads.
+            start = tile.end;
+            // SAFETY: the table proves the CPU, and both kernels' arguments were made for this many
+            // shards. A tile is whole steps of both, and they touch nothing outside it. It fits a row
+            // of the scratch, and the encoder writes each row that the solver reads.
             unsafe {
-                (self.encoder.lean.run)(&encode, tile.clone());
-                (self.solver.run)(&solve, tile);
+                self.encoder.kernel.run_steps(&encode, &self.arguments, tile.clone());
+                self.solver.kernel.run_steps(&solve, &solution, tile);
             }
         }
         end
     }
-}
-
-/// Measured: a product costs 5 with a jump and 3 without, and a row's way through scratch costs 13.
-fn pays(k: usize, data: usize, rows: usize, outputs: usize) -> bool {
-    rows * (3 * data + 13 + 5 * outputs) < 5 * k * outputs
 }

@@ -1,50 +1,193 @@
-//! The part of a shard that one pass works on.
+//! The part of a shard that one pass works on: the same few vectors of each plane.
 
-use crate::{PLANE_LEN, Vector};
+use super::PLANE_LEN;
+use crate::vector::{Vector, Words};
 
-/// The same vector of each plane of one block.
+/// Where the vectors of a pass lie in any shard.
 ///
-/// In a short block, the last window of a plane ends where the plane does, and so starts on bytes
-/// that are not its own. It reads them, as lanes never mix, but leaves them as they are.
-#[derive(Clone, Copy)]
-pub struct Window {
-    /// From the start of the shard to the vector of plane 0.
-    pub(crate) offset: usize,
-    /// The length of a plane.
-    pub(crate) stride: usize,
-    /// The leading bytes that are not the window's own.
-    pub(crate) skip: usize,
+/// # Safety
+///
+/// For each unsafe method, the CPU can run `V`, and that vector of that plane lies within the shard.
+#[allow(clippy::missing_safety_doc, reason = "the trait states it for all")]
+pub trait Window: Copy {
+    /// Whether it lies in whole blocks.
+    const IS_WHOLE: bool = false;
+
+    /// Whether its planes are whole cache lines of an aligned shard, if it is as wide as one.
+    #[inline(always)]
+    fn can_stream(self) -> bool {
+        Self::IS_WHOLE
+    }
+
+    /// From the start of the shard to one vector of one plane.
+    fn offset<V: Vector>(self, vector: usize, plane: usize) -> usize;
+
+    /// From the start of the shard to the first byte of the window.
+    #[inline(always)]
+    fn start(self) -> usize {
+        self.offset::<Words>(0, 0)
+    }
+
+    /// The window whose first plane is this one's `plane`.
+    fn starting_at(self, plane: usize) -> Self;
+
+    /// The same bytes as a [`Part`], for code that is too large to have twice. `V` is a whole plane.
+    fn as_part(self) -> Part;
+
+    /// Reads one vector.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn load<V: Vector>(self, shard: *const u8, vector: usize, plane: usize) -> V {
+        // SAFETY: as the caller guarantees.
+        unsafe { V::load(shard.wrapping_add(self.offset::<V>(vector, plane))) }
+    }
+
+    /// Writes one vector.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn store<V: Vector>(self, shard: *mut u8, vector: usize, plane: usize, value: &V) {
+        // SAFETY: as the caller guarantees.
+        unsafe { V::store(shard.wrapping_add(self.offset::<V>(vector, plane)), value) }
+    }
 }
 
-impl Window {
-    /// The address of the vector in one plane of a shard.
+/// In whole blocks of `planes` planes. That is a constant once a pass is inlined, so every address is
+/// a fixed distance from one register. Vectors that do not fit a plane go on in the next block.
+#[derive(Clone, Copy)]
+pub(super) struct Whole {
+    pub offset: usize,
+    pub planes: usize,
+}
+
+impl Window for Whole {
+    const IS_WHOLE: bool = true;
+
     #[inline(always)]
-    pub fn plane(self, shard: *const u8, plane: usize) -> *const u8 {
-        shard.wrapping_add(self.offset).wrapping_add(plane * self.stride)
+    fn offset<V: Vector>(self, vector: usize, plane: usize) -> usize {
+        let (block, lane) = (vector * V::BYTES / PLANE_LEN, vector * V::BYTES % PLANE_LEN);
+        self.offset + (block * self.planes + plane) * PLANE_LEN + lane
     }
 
-    /// The vector of each plane.
-    ///
-    /// # Safety
-    ///
-    /// The CPU can run `V`, and the window lies within the shard.
     #[inline(always)]
-    pub(crate) unsafe fn load<V: Vector, const W: usize>(self, shard: *const u8) -> [V; W] {
+    fn starting_at(self, plane: usize) -> Self {
+        Whole { offset: self.offset + plane * PLANE_LEN, ..self }
+    }
+
+    #[inline(always)]
+    fn as_part(self) -> Part {
+        Part { offset: self.offset, stride: PLANE_LEN, len: PLANE_LEN }
+    }
+}
+
+/// `len` bytes of planes that are `stride` apart: one vector, which need not be full.
+#[derive(Clone, Copy)]
+pub struct Part {
+    pub(super) offset: usize,
+    pub(super) stride: usize,
+    pub(super) len: usize,
+}
+
+impl Window for Part {
+    #[inline(always)]
+    fn can_stream(self) -> bool {
+        self.stride == PLANE_LEN
+    }
+
+    #[inline(always)]
+    fn offset<V: Vector>(self, _: usize, plane: usize) -> usize {
+        self.offset + plane * self.stride
+    }
+
+    #[inline(always)]
+    fn starting_at(self, plane: usize) -> Self {
+        Part { offset: self.offset + plane * self.stride, ..self }
+    }
+
+    #[inline(always)]
+    fn as_part(self) -> Part {
+        self
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn load<V: Vector>(self, shard: *const u8, _: usize, plane: usize) -> V {
         // SAFETY: as the caller guarantees.
-        unsafe {
-            let mut planes = [V::zero(); W];
-            for (plane, vector) in planes.iter_mut().enumerate() {
-                *vector = V::load(self.plane(shard, plane));
-            }
-            planes
-        }
+        unsafe { V::load_part(shard.wrapping_add(self.offset::<V>(0, plane)), self.len) }
     }
 
-    /// The window `vectors` further on, for a pass that takes several vectors of whole blocks.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn store<V: Vector>(self, shard: *mut u8, _: usize, plane: usize, value: &V) {
+        // SAFETY: as the caller guarantees.
+        unsafe { V::store_part(shard.wrapping_add(self.offset::<V>(0, plane)), self.len, value) }
+    }
+}
+
+/// A part that is longer than a vector. Its last vectors end where it does, and so may overlap.
+#[derive(Clone, Copy)]
+pub(super) struct Overlapping(pub Part);
+
+impl Window for Overlapping {
     #[inline(always)]
-    pub fn later<V: Vector, const W: usize>(self, vectors: usize) -> Window {
-        let bytes = vectors * V::BYTES;
-        let offset = self.offset + bytes / PLANE_LEN * W * PLANE_LEN + bytes % PLANE_LEN;
-        Window { offset, ..self }
+    fn offset<V: Vector>(self, vector: usize, plane: usize) -> usize {
+        self.0.offset::<V>(0, plane) + (vector * V::BYTES).min(self.0.len - V::BYTES)
+    }
+
+    #[inline(always)]
+    fn starting_at(self, plane: usize) -> Self {
+        Overlapping(self.0.starting_at(plane))
+    }
+
+    #[inline(always)]
+    fn as_part(self) -> Part {
+        self.0
+    }
+}
+
+/// A window on `2 * HALF` planes whose two halves may have changed places.
+#[derive(Clone, Copy)]
+pub struct Swapped<T, const HALF: usize>([T; 2]);
+
+impl<T: Window, const HALF: usize> Swapped<T, HALF> {
+    /// Swaps the halves of `window` if `swaps`.
+    #[inline(always)]
+    pub fn new(window: T, swaps: bool) -> Self {
+        let first = usize::from(swaps) * HALF;
+        Swapped([window.starting_at(first), window.starting_at(HALF - first)])
+    }
+}
+
+impl<T: Window, const HALF: usize> Window for Swapped<T, HALF> {
+    const IS_WHOLE: bool = T::IS_WHOLE;
+
+    #[inline(always)]
+    fn can_stream(self) -> bool {
+        self.0[0].can_stream()
+    }
+
+    #[inline(always)]
+    fn offset<V: Vector>(self, vector: usize, plane: usize) -> usize {
+        self.0[plane / HALF].offset::<V>(vector, plane % HALF)
+    }
+
+    #[inline(always)]
+    fn start(self) -> usize {
+        self.0[0].start().min(self.0[1].start())
+    }
+
+    fn starting_at(self, _: usize) -> Self {
+        unreachable!("swapping is the last thing done to a window")
+    }
+
+    fn as_part(self) -> Part {
+        unreachable!("swapping is the last thing done to a window")
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn load<V: Vector>(self, shard: *const u8, vector: usize, plane: usize) -> V {
+        // SAFETY: as the caller guarantees.
+        unsafe { self.0[plane / HALF].load(shard, vector, plane % HALF) }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn store<V: Vector>(self, shard: *mut u8, vector: usize, plane: usize, value: &V) {
+        // SAFETY: as the caller guarantees.
+        unsafe { self.0[plane / HALF].store(shard, vector, plane % HALF, value) }
     }
 }

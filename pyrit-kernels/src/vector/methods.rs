@@ -1,11 +1,11 @@
 //! Macros for the methods of `Vector` that differ between instruction sets only in their names.
 
-/// The methods `xor`, `and`, `or` and `add` of a [`Vector`](crate::Vector) that wraps one register, from its target
-/// features, its `asm!` register class and three intrinsics.
+/// The methods `xor`, `or` and `add` of a [`Vector`](crate::vector::Vector) that wraps one register, from its target
+/// features, its `asm!` register class and two intrinsics.
 #[macro_export]
 macro_rules! bitwise_methods {
-    ($features:literal, $class:ident, $xor:ident, $and:ident, $or:ident) => {
-        $crate::bitwise_methods!(@each $features, xor = $xor, and = $and, or = $or);
+    ($features:literal, $class:ident, $xor:ident, $or:ident) => {
+        $crate::bitwise_methods!(@each $features, xor = $xor, or = $or);
 
         #[inline]
         #[target_feature(enable = $features)]
@@ -26,7 +26,7 @@ macro_rules! bitwise_methods {
     )*};
 }
 
-/// The methods `stream`, `fence` and `prefetch` of a [`Vector`](crate::Vector) that wraps one x86 register.
+/// The methods `stream`, `in_one_register`, `fence` and `prefetch` of a [`Vector`](crate::vector::Vector) that wraps one x86 register.
 #[macro_export]
 macro_rules! x86_cache_methods {
     ($features:literal, $stream:ident) => {
@@ -37,13 +37,20 @@ macro_rules! x86_cache_methods {
         }
 
         #[inline]
+        #[allow(clippy::pointers_in_nomem_asm_block, reason = "it is only passed through")]
+        unsafe fn in_one_register(mut address: *const u8) -> *const u8 {
+            core::arch::asm!("/* {0} */", inout(reg) address, options(pure, nomem, nostack, preserves_flags));
+            address
+        }
+
+        #[inline]
         unsafe fn fence() {
             core::arch::x86_64::_mm_sfence();
         }
 
         #[inline]
         unsafe fn prefetch(line: *const u8) {
-            core::arch::x86_64::_mm_prefetch(line.cast(), core::arch::x86_64::_MM_HINT_T1);
+            core::arch::x86_64::_mm_prefetch(line.cast(), core::arch::x86_64::_MM_HINT_T0);
         }
     };
 }

@@ -1,5 +1,13 @@
 //! The few operations that the kernels need of an instruction set.
 
+#![allow(unsafe_code, reason = "intrinsics and raw pointers")]
+
+mod methods;
+pub mod part;
+mod word;
+
+pub(crate) use word::Words;
+
 /// A register of plain bytes: a power of two of them, and at most a plane.
 ///
 /// Operands are references because an unoptimized build gives every value that is passed a stack
@@ -8,20 +16,14 @@
 /// # Safety
 ///
 /// Every bit pattern must be a valid value. Every method needs the CPU features of its type, and
-/// any pointer must be valid for `BYTES` bytes.
+/// any pointer must be valid for `BYTES` bytes, or for `len` where there is one.
 #[allow(clippy::missing_safety_doc, reason = "the trait states it for all")]
 pub unsafe trait Vector: Copy {
     /// The size of the register.
     const BYTES: usize = size_of::<Self>();
 
-    /// Whether [`Vector::look_up`] is faster than a loop over the bytes that matter.
-    const HAS_SHUFFLE: bool = false;
-
     /// `a ^ b`.
     unsafe fn xor(a: &Self, b: &Self) -> Self;
-
-    /// `a & b`.
-    unsafe fn and(a: &Self, b: &Self) -> Self;
 
     /// `a | b`.
     unsafe fn or(a: &Self, b: &Self) -> Self;
@@ -64,6 +66,23 @@ pub unsafe trait Vector: Copy {
         unsafe { to.cast::<Self>().write_unaligned(*a) }
     }
 
+    /// Reads `len` bytes, from 1 to `BYTES`. Which lanes they land in depends on `len` alone. A byte
+    /// may be in several, and the other lanes are zero. The default is for 16-byte registers.
+    #[inline(always)]
+    unsafe fn load_part(from: *const u8, len: usize) -> Self {
+        const { assert!(Self::BYTES == 16) };
+        // SAFETY: the caller vouches for the bytes, and every bit pattern is valid.
+        unsafe { core::mem::transmute_copy(&part::load_words(from, len)) }
+    }
+
+    /// Undoes [`Vector::load_part`].
+    #[inline(always)]
+    unsafe fn store_part(to: *mut u8, len: usize, a: &Self) {
+        const { assert!(Self::BYTES == 16) };
+        // SAFETY: the caller vouches for the bytes, and a vector is plain bytes.
+        unsafe { part::store_words(to, len, core::mem::transmute_copy(a)) }
+    }
+
     /// Writes past the caches, to a multiple of `BYTES`. [`Vector::fence`] must follow before the
     /// memory is used again.
     #[inline]
@@ -80,23 +99,23 @@ pub unsafe trait Vector: Copy {
     #[inline]
     unsafe fn prefetch(_line: *const u8) {}
 
-    /// The same into L1, for the per-constant kernel. It pays on some instruction sets only.
+    /// The same address, hidden from the compiler where that would split it into a base and an index.
+    /// Those cost Intel's CPUs a further step in each instruction.
     #[inline]
-    unsafe fn prefetch_closely(_line: *const u8) {}
+    unsafe fn in_one_register(address: *const u8) -> *const u8 {
+        address
+    }
 
-    /// For each byte, `tables[0][low nibble] ^ tables[1][high nibble]`.
+    /// For each of at least the first `len` bytes, `tables[0][low nibble] ^ tables[1][high nibble]`.
     #[inline]
-    unsafe fn look_up(bytes: &Self, tables: &[[u8; 16]; 2]) -> Self {
+    unsafe fn look_up(bytes: &Self, len: usize, [low, high]: &[[u8; 16]; 2]) -> Self {
         let mut result = *bytes;
         // SAFETY: a vector is plain bytes, whatever their values.
-        let lanes =
-            unsafe { core::slice::from_raw_parts_mut((&raw mut result).cast(), Self::BYTES) };
-        lanes.iter_mut().for_each(|byte| *byte = look_up_byte(*byte, tables));
+        let lanes: &mut [u8] =
+            unsafe { core::slice::from_raw_parts_mut((&raw mut result).cast(), len) };
+        for byte in lanes {
+            *byte = low[usize::from(*byte & 15)] ^ high[usize::from(*byte >> 4)];
+        }
         result
     }
-}
-
-#[inline]
-pub(crate) fn look_up_byte(byte: u8, [low, high]: &[[u8; 16]; 2]) -> u8 {
-    low[usize::from(byte & 15)] ^ high[usize::from(byte >> 4)]
 }

@@ -1,103 +1,93 @@
-//! The staged kernel, for wide codes.
+//! The staged kernel, for any matrix. It reads each input once, into aligned scratch.
 //!
-//! Each input is lifted once to scratch, where a rotation is only an offset. Each output is then
-//! summed by Horner's rule over the orbits: one load and XOR a plane for each constant, no jumps.
+//! Every constant is (1+x)ᵒ times a rotation. So each output is summed by Horner's rule over `o`, with
+//! one load and XOR a plane for each constant. Short loops take the place of indirect jumps.
 
-use crate::rings::Ring;
-use crate::schedule::{END_OF_ROW, NEXT_ORBIT, OUTPUT_GROUP, SCRATCH_LEN, StageLayout};
-use crate::{Job, Pass, Vector, Window};
-use core::marker::PhantomData;
-use core::mem::MaybeUninit;
+mod horner;
+pub mod rings;
+mod schedule;
 
-/// The pass. Its job needs a schedule made from [`Staged::LAYOUT`].
-pub struct Staged<V, R, const W: usize>(PhantomData<(V, R)>);
+use super::scratch::with_scratch;
+use super::{Kernel, Matrix, Shards};
+pub use horner::Horner;
+use schedule::{Layout, Schedule};
 
-#[repr(C, align(64))]
-struct Scratch([MaybeUninit<u8>; SCRATCH_LEN]);
+/// The scratch for one group of inputs, which has to stay in L1.
+const SCRATCH_LEN: usize = 28 * 1024;
 
-impl<V: Vector, R: Ring<W>, const W: usize> Staged<V, R, W> {
-    /// What a schedule has to know of this pass.
-    pub const LAYOUT: StageLayout = StageLayout {
-        vector_len: V::BYTES,
-        staged_planes: R::STAGED_PLANES,
-        orbit_forms: R::ORBIT_FORMS,
-    };
+/// Each page of a frame is touched on the way in, which a packet would notice.
+const SMALL_SCRATCH_LEN: usize = 15 * 1024;
 
-    /// Sums one row of the schedule and moves `entries` past it.
-    ///
-    /// # Safety
-    ///
-    /// The CPU can run `V`, `entries` is at the start of a row, and that row's inputs are staged.
-    #[inline(always)]
-    unsafe fn horner(entries: &mut *const u16, scratch: *const V) -> [V; W] {
-        // SAFETY: a row ends with its mark, and each offset in it starts `W` staged planes.
-        unsafe {
-            let mut sums = [V::zero(); W];
-            loop {
-                let entry = entries.read();
-                *entries = entries.add(1);
-                if entry < NEXT_ORBIT {
-                    let term = scratch.byte_add(entry.into());
-                    for (plane, sum) in sums.iter_mut().enumerate() {
-                        V::add(sum, &*term.add(plane));
-                    }
-                } else if entry == END_OF_ROW {
-                    return sums;
-                } else {
-                    sums = R::next_orbit(sums);
-                }
-            }
-        }
-    }
+/// The room for sums that wait for the next group of inputs.
+const UNFINISHED_LEN: usize = 32 * 1024;
+
+/// The kernel of one field and transform.
+pub struct Shape {
+    /// Its entry points.
+    pub kernel: Kernel<Arguments>,
+    /// [`Horner::LAYOUT`].
+    pub layout: Layout,
+    /// The fewest inputs and outputs at which it beats the per-constant kernel.
+    pub from: [usize; 2],
 }
 
-impl<V: Vector, R: Ring<W>, const W: usize> Pass for Staged<V, R, W> {
-    const PLANES: usize = W;
-    const WIDTH: usize = V::BYTES;
+/// A schedule for these shards and this kernel.
+#[derive(Clone, Copy)]
+pub struct Arguments {
+    controls: *const u64,
+    offsets: *const u16,
+    input_group: usize,
+    is_dense: bool,
+    /// A slot for each input. With several groups, [`SCRATCH_LEN`] bytes and then [`UNFINISHED_LEN`].
+    scratch: *mut u8,
+}
 
-    #[inline(always)]
-    unsafe fn run(job: &Job, window: Window) {
-        let mut scratch = MaybeUninit::<Scratch>::uninit();
-        let scratch = scratch.as_mut_ptr().cast::<V>();
-        let mut unfinished = MaybeUninit::<[[V; W]; OUTPUT_GROUP]>::uninit();
-        let unfinished = unfinished.as_mut_ptr().cast::<[V; W]>();
-        let mut entries = job.schedule.as_ptr();
+/// A matrix, ready for the kernel.
+#[derive(Clone)]
+pub(crate) struct Staged {
+    shape: &'static Shape,
+    schedule: Schedule,
+    size: (usize, usize),
+}
 
-        let group = Self::LAYOUT.input_group(job.inputs());
-        let mut rows_done = 0;
-
-        // SAFETY: the caller vouches for the CPU and the window. These are the loops that made the
-        // schedule, so each row finds its inputs staged, and a group fits the scratch. Unfinished
-        // sums are written by the first group of inputs before a later one reads them.
-        unsafe {
-            for first_output in (0..job.outputs()).step_by(OUTPUT_GROUP) {
-                let mut first_input = 0;
-                while first_input < job.inputs() {
-                    let end_input = job.inputs().min(first_input + group);
-                    for input in first_input..end_input {
-                        let planes = window.load(job.input(input));
-                        R::stage(planes, scratch.add((input - first_input) * R::STAGED_PLANES));
-                    }
-
-                    for row in 0..OUTPUT_GROUP.min(job.outputs() - first_output) {
-                        job.prefetch::<V>(rows_done..rows_done + 1, window, W);
-                        rows_done += 1;
-
-                        let mut sums = Self::horner(&mut entries, scratch);
-                        if first_input > 0 {
-                            for (sum, earlier) in sums.iter_mut().zip(&*unfinished.add(row)) {
-                                V::add(sum, earlier);
-                            }
-                        }
-                        if end_input < job.inputs() {
-                            unfinished.add(row).write(sums);
-                        } else {
-                            job.emit(first_output + row, window, R::lower(sums));
-                        }
-                    }
-                    first_input = end_input;
-                }
-            }
+impl Staged {
+    pub(crate) fn new(shape: &'static Shape, matrix: Matrix) -> Staged {
+        assert_eq!(matrix.elements.len(), matrix.inputs * matrix.outputs);
+        Staged {
+            shape,
+            schedule: shape.layout.schedule(matrix),
+            size: (matrix.inputs, matrix.outputs),
         }
+    }
+
+    pub(crate) fn width(&self) -> usize {
+        self.shape.kernel.width
+    }
+
+    /// Does the planes from `start` on, and returns where they end.
+    ///
+    /// # Panics
+    ///
+    /// If the number of shards does not fit the matrix.
+    #[inline]
+    pub(crate) fn apply(&self, shards: &Shards, start: usize) -> usize {
+        assert_eq!((shards.inputs(), shards.outputs()), self.size);
+        let Schedule { ref controls, ref offsets, input_group, is_dense } = self.schedule;
+        let (controls, offsets, kernel) = (controls.as_ptr(), offsets.as_ptr(), &self.shape.kernel);
+        let end = kernel.end_of_planes(shards);
+        let run = |scratch| {
+            let arguments = Arguments { controls, offsets, input_group, is_dense, scratch };
+            // SAFETY: the table proves the CPU, and the schedule is for this kernel and size. One
+            // group of inputs uses only its slots of the scratch.
+            unsafe { kernel.run(shards, &arguments, start) };
+        };
+        let is_small = input_group == self.size.0
+            && input_group * self.shape.layout.slot_len <= SMALL_SCRATCH_LEN;
+        if start < end && is_small {
+            with_scratch::<SMALL_SCRATCH_LEN>(run);
+        } else if start < end {
+            with_scratch::<{ SCRATCH_LEN + UNFINISHED_LEN }>(run);
+        }
+        end
     }
 }

@@ -1,80 +1,82 @@
-//! Turns a matrix into the list of offsets that the staged kernel follows.
-//!
-//! For each group of outputs, each group of inputs and each output, the list has the scratch offset
-//! of every nonzero term, from the highest orbit down. [`NEXT_ORBIT`] stands between two orbits and
-//! [`END_OF_ROW`] after the last.
+//! Turns a matrix into the lists that the staged kernel follows.
 
-use crate::rings::OrbitForm;
+use super::rings::OrbitForm;
+use crate::kernel::Matrix;
 use alloc::{vec, vec::Vec};
 
-/// The scratch for one group of inputs. With the sums and the shards, it has to fit in L1.
-pub(crate) const SCRATCH_LEN: usize = 22 * 1024;
-
-/// The outputs whose unfinished sums are kept between groups of inputs.
-pub(crate) const OUTPUT_GROUP: usize = 64;
-
-pub(crate) const NEXT_ORBIT: u16 = u16::MAX - 1;
-pub(crate) const END_OF_ROW: u16 = u16::MAX;
-
-const MOST_ORBITS: usize = 16;
+/// What is left of a control word at the end of its row.
+pub(super) const LAST_BIT: u64 = 1 << 63;
 
 /// How one staged kernel lays out its scratch.
 #[derive(Clone, Copy)]
-pub struct StageLayout {
-    pub(crate) vector_len: usize,
-    pub(crate) staged_planes: usize,
-    pub(crate) orbit_forms: &'static [OrbitForm],
+pub struct Layout {
+    pub(super) plane_len: usize,
+    /// The bytes of one staged input.
+    pub(super) slot_len: usize,
+    pub(super) most_inputs: usize,
+    /// The outputs whose unfinished sums are kept between groups of inputs.
+    pub(super) output_group: usize,
+    pub(super) classes: usize,
+    pub(super) orbit_forms: &'static [OrbitForm],
 }
 
-impl StageLayout {
+/// A row for each group of outputs, each group of inputs and each output, in that order.
+#[derive(Clone)]
+pub(super) struct Schedule {
+    /// For each row, from the highest bit down: a 1 for each term and a 0 after each class, from the
+    /// highest orbit down, and a last 1.
+    pub controls: Vec<u64>,
+    /// Where each term starts in the scratch.
+    pub offsets: Vec<u16>,
     /// The inputs in each group but the last: as even as the fewest groups allow.
-    #[inline]
-    pub(crate) fn input_group(&self, inputs: usize) -> usize {
-        let most = SCRATCH_LEN / (self.staged_planes * self.vector_len);
-        inputs.div_ceil(inputs.div_ceil(most))
-    }
+    pub input_group: usize,
+    /// Whether no constant is zero, so that every row comes by every input.
+    pub is_dense: bool,
+}
 
-    pub(crate) fn schedule(&self, columns: &[u8], inputs: usize, outputs: usize) -> Vec<u16> {
-        let group = self.input_group(inputs);
-        let rows = inputs.div_ceil(group) * outputs;
-        let mut list = vec![NEXT_ORBIT; inputs * outputs + rows * MOST_ORBITS];
-        let mut len = 0;
-        for first_output in (0..outputs).step_by(OUTPUT_GROUP) {
-            for columns in columns[..inputs * outputs].chunks(group * outputs) {
-                for output in first_output..outputs.min(first_output + OUTPUT_GROUP) {
-                    let constants = columns[output..].iter().step_by(outputs);
-                    len += self.sort_row(constants, &mut list[len..]);
+impl Layout {
+    pub(super) fn schedule(&self, Matrix { elements, inputs, outputs }: Matrix) -> Schedule {
+        let groups = inputs.div_ceil(self.most_inputs);
+        let input_group = inputs.div_ceil(groups);
+        let (mut controls, mut offsets) =
+            (Vec::with_capacity(groups * outputs), vec![0; elements.len()]);
+        let mut terms = 0;
+        for first_output in (0..outputs).step_by(self.output_group) {
+            for columns in elements.chunks(input_group * outputs) {
+                for output in first_output..outputs.min(first_output + self.output_group) {
+                    let control = self
+                        .sort_row(columns[output..].iter().step_by(outputs), &mut offsets[terms..]);
+                    terms += control.count_ones() as usize - 1;
+                    controls.push(control);
                 }
             }
         }
-        list.truncate(len);
-        list
+        Schedule { controls, offsets, input_group, is_dense: terms == elements.len() }
     }
 
-    /// A counting sort into `list`, which is full of [`NEXT_ORBIT`]. Returns the entries used.
-    fn sort_row<'a>(
-        &self,
-        constants: impl Iterator<Item = &'a u8> + Clone,
-        list: &mut [u16],
-    ) -> usize {
-        let terms = constants.enumerate().filter(|&(_, &constant)| constant != 0);
-        let terms =
-            terms.map(|(input, &constant)| (input, self.orbit_forms[usize::from(constant) - 1]));
-
-        let mut places = [0; MOST_ORBITS];
-        terms.clone().for_each(|(_, form)| places[usize::from(form.orbit)] += 1);
-        let highest = places.iter().rposition(|&count| count != 0).unwrap_or(0);
-        let mut len = 0;
-        for place in places[..=highest].iter_mut().rev() {
-            len += core::mem::replace(place, len) + 1;
+    /// Writes the offsets of a row in the order of its classes, and returns its control word.
+    fn sort_row<'a>(&self, constants: impl Iterator<Item = &'a u8>, offsets: &mut [u16]) -> u64 {
+        // For each class of each orbit, a bit for each input in it.
+        let (mut members, mut places, mut orbits) = ([0u64; 24], [0; 64], 1);
+        for (input, &constant) in constants.enumerate().filter(|&(_, &constant)| constant != 0) {
+            let form = self.orbit_forms[usize::from(constant) - 1];
+            let orbit = usize::from(form.orbit);
+            members[(orbit + 1) * self.classes - 1 - usize::from(form.class)] |= 1 << input;
+            places[input] =
+                (input * self.slot_len + usize::from(form.offset) * self.plane_len) as u16;
+            orbits = orbits.max(orbit + 1);
         }
-        for (input, form) in terms {
-            let place = &mut places[usize::from(form.orbit)];
-            let plane = input * self.staged_planes + usize::from(form.first_plane);
-            list[*place] = (plane * self.vector_len) as u16;
-            *place += 1;
+        let (mut control, mut terms) = (0, 0);
+        for (class, mut inputs) in
+            members[..orbits * self.classes].iter().copied().rev().enumerate()
+        {
+            while inputs != 0 {
+                offsets[terms] = places[inputs.trailing_zeros() as usize];
+                control |= LAST_BIT >> (terms + class);
+                terms += 1;
+                inputs &= inputs - 1;
+            }
         }
-        list[len - 1] = END_OF_ROW;
-        len
+        control | LAST_BIT >> (terms + orbits * self.classes)
     }
 }

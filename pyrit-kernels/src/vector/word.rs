@@ -1,0 +1,31 @@
+//! The vector of the portable backend.
+
+use super::Vector;
+
+/// Two words, which the compiler may keep in one register if the target has such.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub(crate) struct Words(u64, u64);
+
+// SAFETY: integers are plain bytes, and need no CPU feature.
+unsafe impl Vector for Words {
+    #[inline]
+    unsafe fn xor(a: &Words, b: &Words) -> Words {
+        Words(a.0 ^ b.0, a.1 ^ b.1)
+    }
+
+    #[inline]
+    unsafe fn or(a: &Words, b: &Words) -> Words {
+        Words(a.0 | b.0, a.1 | b.1)
+    }
+
+    #[inline]
+    unsafe fn is_zero(a: &Words) -> bool {
+        a.0 | a.1 == 0
+    }
+
+    #[inline]
+    unsafe fn add(sum: &mut Words, a: &Words) {
+        *sum = Words(sum.0 ^ a.0, sum.1 ^ a.1);
+    }
+}
