@@ -21,8 +21,10 @@ pub fn memcheck(shell: &Shell) -> Result<()> {
             "any_matrix_multiplies",
             "operations::",
             "shifty::",
+            "every_packet_length",
         ],
-    )
+    )?;
+    Ok(())
 }
 
 pub fn fuzz(shell: &Shell, seconds: u32) -> Result<()> {

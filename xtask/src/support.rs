@@ -40,8 +40,8 @@ pub fn is_installed(shell: &Shell, program: &str) -> bool {
     cmd!(shell, "{program} --help").quiet().ignore_status().output().is_ok()
 }
 
-/// Runs `cargo test` with filters, each of which has to match a test that passes.
-pub fn run_tests(cargo_test: Cmd, filters: &[&str]) -> Result<()> {
+/// Runs `cargo test` with filters, each of which has to match a test that passes. Returns the output.
+pub fn run_tests(cargo_test: Cmd, filters: &[&str]) -> Result<String> {
     let output = cargo_test.args(filters).ignore_status().output()?;
     let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
     ensure!(output.status.success(), "{text}");
@@ -57,5 +57,5 @@ pub fn run_tests(cargo_test: Cmd, filters: &[&str]) -> Result<()> {
             || line.contains("ERROR SUMMARY")
     };
     text.lines().filter(is_summary).for_each(|line| println!("  {line}"));
-    Ok(())
+    Ok(text)
 }
