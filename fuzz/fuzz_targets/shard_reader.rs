@@ -6,31 +6,31 @@
 #![allow(dead_code, unused_imports, reason = "the modules also hold the writing side")]
 
 // The command has no library, which would be a public API to keep. So its source is shared.
-#[path = "../../pyrit-cli/src/arguments.rs"]
+#[path = "../../pyrit-cli/src/commands/arguments.rs"]
 mod arguments;
-#[path = "../../pyrit-cli/src/discover/mod.rs"]
+#[path = "../../pyrit-cli/src/read/discover.rs"]
 mod discover;
 #[path = "../../pyrit-cli/src/failure.rs"]
 mod failure;
 #[path = "../../pyrit-cli/src/format/mod.rs"]
 mod format;
-#[path = "../../pyrit-cli/src/names.rs"]
+#[path = "../../pyrit-cli/src/format/names.rs"]
 mod names;
-#[path = "../../pyrit-cli/src/pending.rs"]
+#[path = "../../pyrit-cli/src/write/commit/pending.rs"]
 mod pending;
 #[path = "../../pyrit-cli/src/pipeline.rs"]
 mod pipeline;
-#[path = "../../pyrit-cli/src/placement.rs"]
+#[path = "../../pyrit-cli/src/write/placement.rs"]
 mod placement;
-#[path = "../../pyrit-cli/src/recover.rs"]
+#[path = "../../pyrit-cli/src/read/recover.rs"]
 mod recover;
-#[path = "../../pyrit-cli/src/report.rs"]
+#[path = "../../pyrit-cli/src/terminal/report.rs"]
 mod report;
-#[path = "../../pyrit-cli/src/set.rs"]
+#[path = "../../pyrit-cli/src/read/set.rs"]
 mod set;
-#[path = "../../pyrit-cli/src/stripe.rs"]
+#[path = "../../pyrit-cli/src/format/stripe.rs"]
 mod stripe;
-#[path = "../../pyrit-cli/src/terminal.rs"]
+#[path = "../../pyrit-cli/src/terminal/mod.rs"]
 mod terminal;
 
 use arbitrary::Arbitrary;

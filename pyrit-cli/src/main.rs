@@ -3,20 +3,31 @@
 #[cfg(not(unix))]
 compile_error!("the pyrit command needs a Unix-like system");
 
+#[path = "commands/arguments.rs"]
 mod arguments;
 mod commands;
+#[path = "read/discover.rs"]
 mod discover;
 mod failure;
 mod format;
+#[path = "format/names.rs"]
 mod names;
+#[path = "write/commit/pending.rs"]
 mod pending;
 mod pipeline;
+#[path = "write/placement.rs"]
 mod placement;
+#[path = "read/recover.rs"]
 mod recover;
+#[path = "terminal/report.rs"]
 mod report;
+#[path = "read/set.rs"]
 mod set;
+#[path = "write/shard_writer.rs"]
 mod shard_writer;
+#[path = "format/stripe.rs"]
 mod stripe;
+#[path = "terminal/mod.rs"]
 mod terminal;
 
 use arguments::Command;
