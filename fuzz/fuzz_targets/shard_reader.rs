@@ -6,35 +6,25 @@
 #![allow(dead_code, unused_imports, reason = "the modules also hold the writing side")]
 
 // The command has no library, which would be a public API to keep. So its source is shared.
-#[path = "../../pyrit-cli/src/commands/arguments.rs"]
-mod arguments;
-#[path = "../../pyrit-cli/src/read/discover.rs"]
-mod discover;
+#[path = "../../pyrit-cli/src/disk/mod.rs"]
+mod disk;
 #[path = "../../pyrit-cli/src/failure.rs"]
 mod failure;
 #[path = "../../pyrit-cli/src/format/mod.rs"]
 mod format;
-#[path = "../../pyrit-cli/src/format/names.rs"]
-mod names;
-#[path = "../../pyrit-cli/src/write/commit/pending.rs"]
-mod pending;
 #[path = "../../pyrit-cli/src/pipeline.rs"]
 mod pipeline;
-#[path = "../../pyrit-cli/src/write/placement.rs"]
-mod placement;
-#[path = "../../pyrit-cli/src/read/recover.rs"]
-mod recover;
-#[path = "../../pyrit-cli/src/terminal/report.rs"]
-mod report;
-#[path = "../../pyrit-cli/src/read/set.rs"]
-mod set;
-#[path = "../../pyrit-cli/src/format/stripe.rs"]
-mod stripe;
+#[path = "../../pyrit-cli/src/read/mod.rs"]
+mod read;
 #[path = "../../pyrit-cli/src/terminal/mod.rs"]
 mod terminal;
+#[path = "../../pyrit-cli/src/write/mod.rs"]
+mod write;
 
 use arbitrary::Arbitrary;
-use recover::Depth;
+use read::recover::{self, Extent};
+use read::{discover, health::Health, stripes::Method};
+use terminal::report;
 
 macro_rules! golden {
     ($($index:literal),*) => {
@@ -120,14 +110,12 @@ libfuzzer_sys::fuzz_target!(|edits: Vec<(u8, Edit)>| {
     }
 
     let original = format::Description::at_start(SHARDS[0]).unwrap().run;
-    let found =
-        discover::discover(&arguments::Sources { paths: vec![folder.path().into()], set: None })
-            .unwrap();
-    for depth in [Depth::Content, Depth::Everything] {
+    let found = discover::discover(&[folder.path().into()], None).unwrap();
+    for method in [Method::Quick, Method::Thorough, Method::Correcting { suspect: None }] {
         let mut has_original = false;
         for set in &found.sets {
             let mut content = Vec::new();
-            let findings = recover::recover(set, depth, "", |stripe| {
+            let findings = recover::recover(set, method, Extent::All, "", |stripe| {
                 content.extend(stripe.content());
                 Ok(())
             });
@@ -139,11 +127,15 @@ libfuzzer_sys::fuzz_target!(|edits: Vec<(u8, Edit)>| {
                 );
                 has_original |= set.run == original;
             }
-            let report = report::Report::new(set, Some(&findings));
-            let text =
-                format!("{}{}", report.json("ok"), report::unrecoverable(set, &findings).message);
+            let health = Health::new(set, Some(&findings));
+            let text = format!(
+                "{}{}",
+                report::json(&health, "ok"),
+                report::unrecoverable(set, &findings).message
+            );
             assert!(!text.contains(|character: char| character.is_control() && character != '\n'));
-            assert_eq!(placement::folders_for_missing(&found, set).len(), set.missing().len());
+            let targets = write::targets::Targets { found: &found, set, force: true };
+            assert!(targets.in_place(&health).unwrap().len() >= health.bad_shards().len());
         }
         assert!(has_original || untouched < original.data_shards);
     }

@@ -1,6 +1,6 @@
 //! Exit codes, and the errors that lead to them.
 
-use crate::names::shown;
+use crate::format::names::shown;
 use crate::terminal;
 use std::fmt::Display;
 use std::path::Path;
@@ -15,7 +15,7 @@ pub enum Exit {
     Io = 4,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Failure {
     pub exit: Exit,
     pub message: String,
@@ -30,6 +30,28 @@ impl Failure {
 
     pub fn exists(path: &Path) -> Failure {
         Failure::new(Exit::Usage, format!("{} exists: pass --force to overwrite it", shown(path)))
+    }
+
+    pub fn changed(path: &Path) -> Failure {
+        Failure::new(
+            Exit::Io,
+            format!("{} has changed since the command began, and was left alone", shown(path)),
+        )
+    }
+
+    pub fn changed_while_read(path: &Path) -> Failure {
+        Failure::new(
+            Exit::Io,
+            format!("{} changed while it was being read: no shard was written", shown(path)),
+        )
+    }
+
+    /// For trouble on our side, which allows no verdict on the data.
+    pub fn unread(path: &Path, error: impl Display) -> Failure {
+        Failure::new(
+            Exit::Io,
+            format!("cannot read {}, so its state is unknown: {error}", shown(path)),
+        )
     }
 
     pub fn report(self) -> Exit {

@@ -3,35 +3,19 @@
 #[cfg(not(unix))]
 compile_error!("the pyrit command needs a Unix-like system");
 
-#[path = "commands/arguments.rs"]
-mod arguments;
 mod commands;
-#[path = "read/discover.rs"]
-mod discover;
+mod disk;
 mod failure;
+#[cfg(test)]
+mod fault_tests;
 mod format;
-#[path = "format/names.rs"]
-mod names;
-#[path = "write/commit/pending.rs"]
-mod pending;
 mod pipeline;
-#[path = "write/placement.rs"]
-mod placement;
-#[path = "read/recover.rs"]
-mod recover;
-#[path = "terminal/report.rs"]
-mod report;
-#[path = "read/set.rs"]
-mod set;
-#[path = "write/shard_writer.rs"]
-mod shard_writer;
-#[path = "format/stripe.rs"]
-mod stripe;
-#[path = "terminal/mod.rs"]
+mod read;
 mod terminal;
+mod write;
 
-use arguments::Command;
 use clap::Parser;
+use commands::arguments::Command;
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 use std::process::ExitCode;
 
@@ -44,12 +28,11 @@ fn main() -> ExitCode {
         let _ = setrlimit(Resource::Nofile, Rlimit { current: Some(wanted), ..limit });
     }
 
-    let result = pending::clean_up_on_signals().and_then(|()| match command {
-        Command::Encode(arguments) => commands::encode::run(&arguments),
-        Command::Decode(arguments) => commands::decode::run(&arguments),
-        Command::Verify(arguments) => commands::verify::run(&arguments),
-        Command::Repair(arguments) => commands::repair::run(&arguments),
-        Command::Info(arguments) => commands::info::run(&arguments),
-    });
-    ExitCode::from(result.unwrap_or_else(failure::Failure::report) as u8)
+    std::sync::LazyLock::force(&write::access::UMASK);
+
+    let exit = write::signals::install()
+        .map_or_else(failure::Failure::report, |()| commands::run(&command));
+    // A signal that has arrived decides how the process ends.
+    drop(write::signals::hold());
+    ExitCode::from(exit as u8)
 }

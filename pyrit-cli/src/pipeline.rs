@@ -1,8 +1,7 @@
 //! Overlaps reading, hashing and writing, in bounded memory.
 
-use crate::failure::Result;
-use crate::format::Run;
-use crate::stripe::Stripe;
+use crate::failure::{IoContext, Result};
+use crate::format::{Run, Stripe};
 use std::sync::mpsc::channel;
 use std::{panic, thread};
 
@@ -13,6 +12,7 @@ const BUFFERS: usize = 4;
 /// Returns the hash of their content, which is the middle stage.
 pub fn run(
     run: &Run,
+    longest_chunk: usize,
     mut fill: impl FnMut(&mut Stripe) -> Result<bool> + Send,
     mut drain: impl FnMut(&Stripe) -> Result<()>,
 ) -> Result<[u8; 32]> {
@@ -22,28 +22,40 @@ pub fn run(
         let (send_hashed, hashed) = channel();
 
         // A stage that stops drops its ends of the channels, which stops the others.
-        let filler = scope.spawn(move || -> Result<()> {
-            for mut stripe in (0..BUFFERS).map(|_| Stripe::new(run)).chain(empty) {
+        let filler = spawn(scope, move || -> Result<()> {
+            for mut stripe in (0..BUFFERS).map(|_| Stripe::new(run, longest_chunk)).chain(empty) {
                 if !fill(&mut stripe)? || send_filled.send(stripe).is_err() {
                     break;
                 }
             }
             Ok(())
-        });
-        let hasher = scope.spawn(move || {
+        })?;
+        let hasher = spawn(scope, move || {
             let mut hasher = blake3::Hasher::new();
             let _ = filled.into_iter().try_for_each(|stripe| {
                 hasher.update(stripe.content());
                 send_hashed.send(stripe).map_err(drop)
             });
             hasher.finalize().into()
-        });
+        })?;
         for stripe in hashed {
             drain(&stripe)?;
             // The filler is gone once it has the last stripe out.
             let _ = send_empty.send(stripe);
         }
-        filler.join().unwrap_or_else(|cause| panic::resume_unwind(cause))?;
-        Ok(hasher.join().unwrap_or_else(|cause| panic::resume_unwind(cause)))
+        join(filler)?;
+        Ok(join(hasher))
     })
+}
+
+/// Fails where `Scope::spawn` would panic, if the system has no thread left.
+pub fn spawn<'scope, T: Send + 'scope>(
+    scope: &'scope thread::Scope<'scope, '_>,
+    work: impl FnOnce() -> T + Send + 'scope,
+) -> Result<thread::ScopedJoinHandle<'scope, T>> {
+    thread::Builder::new().spawn_scoped(scope, work).doing("start", "a thread")
+}
+
+pub fn join<T>(thread: thread::ScopedJoinHandle<T>) -> T {
+    thread.join().unwrap_or_else(|cause| panic::resume_unwind(cause))
 }

@@ -9,9 +9,9 @@ use xshell::{Shell, cmd};
 const FAULTS: &[[&str; 4]] = &[
     [
         "a skipped chunk checksum",
-        "pyrit-cli/src/discover/identify.rs",
-        "(tag == Tag::new(&run.id, index, stripe, chunk))",
-        "(tag.index_in(&run.id) == Some(index))",
+        "pyrit-cli/src/read/chunks.rs",
+        "tag == Tag::new(&run.id, index, stripe, chunk)",
+        "tag.index_in(&run.id) == Some(index)",
     ],
     [
         "a skipped description checksum",
@@ -19,8 +19,8 @@ const FAULTS: &[[&str; 4]] = &[
         "checksum(covered) == **stored",
         "checksum(covered) == **stored || true",
     ],
-    ["a skipped content hash", "pyrit-cli/src/recover.rs", " && hash == run.content_hash", ""],
-    ["stale bytes as padding", "pyrit-cli/src/commands/encode.rs", "stripe.pad();", ""],
+    ["a skipped content hash", "pyrit-cli/src/read/recover.rs", " && hash == run.content_hash", ""],
+    ["stale bytes as padding", "pyrit-cli/src/commands/input.rs", "stripe.pad();", ""],
     [
         "a wrong matrix for the tail bytes",
         "pyrit-core/src/codec.rs",

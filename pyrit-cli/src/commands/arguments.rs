@@ -1,5 +1,7 @@
 //! The command line.
 
+use crate::failure::Result;
+use crate::read::discover::{Found, discover};
 use clap::{Args, Parser};
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -10,7 +12,7 @@ Exit codes:
   1  verify found damage that can be repaired
   2  wrong usage
   3  the data cannot be recovered
-  4  an I/O failure";
+  4  an I/O failure, or another pyrit is writing the set";
 
 /// Protects a file with k data shards and r parity shards, of which any k give it back.
 #[derive(Parser)]
@@ -50,7 +52,7 @@ pub struct Encode {
     /// The name to store and to call the shards by [default: the file's, or "stdin"]
     #[arg(long)]
     pub name: Option<OsString>,
-    /// Overwrite existing files
+    /// Replace the shards that are there under this name
     #[arg(short, long)]
     pub force: bool,
 }
@@ -63,6 +65,12 @@ pub struct Sources {
     /// Take only the set with this stored name, or whose run id starts like this
     #[arg(long, value_name = "NAME|ID")]
     pub set: Option<OsString>,
+}
+
+impl Sources {
+    pub fn discover(&self) -> Result<Found> {
+        discover(&self.paths, self.set.as_deref())
+    }
 }
 
 #[derive(Args)]
@@ -93,7 +101,7 @@ pub struct Repair {
     /// Write the new shards here, and leave the sources alone
     #[arg(short, long, value_name = "DIR")]
     pub output: Option<PathBuf>,
-    /// Overwrite other files that have the name of a missing shard
+    /// Overwrite files that have the name of a missing shard, unless they are shards
     #[arg(short, long)]
     pub force: bool,
 }

@@ -1,101 +1,118 @@
 //! `pyrit decode`.
 
-use crate::arguments::Decode;
-use crate::discover::{self, label};
-use crate::failure::{Exit, Failure, IoContext, Result};
-use crate::names::{self, Work, shown};
-use crate::pending::{self, Pending, Target};
-use crate::recover::{Depth, recover};
-use crate::report::{self, Report};
-use crate::set::Set;
-use crate::terminal::{self, count};
-use std::fs::{File, OpenOptions};
-use std::io::{self, Write};
-use std::os::fd::AsFd;
-use std::os::unix::{ffi::OsStrExt, fs::FileTypeExt};
-use std::path::{Path, PathBuf};
+use super::arguments::Decode;
+use super::output::{self, Output};
+use crate::disk::File;
+use crate::failure::{Exit, IoContext, Result};
+use crate::format::names::{self, Work, shown};
+use crate::read::discover::{Found, too_few};
+use crate::read::health::Health;
+use crate::read::recover::{self, Extent, Findings};
+use crate::read::set::Set;
+use crate::read::stripes::Method;
+use crate::terminal::{self, count, report, sets};
+use crate::write::commit::{Change, Judged};
+use std::collections::HashSet;
 
 pub fn run(arguments: &Decode) -> Result<Exit> {
-    let mut found = discover::discover(&arguments.sources)?;
-    if !found.sets.iter().any(Set::may_be_restorable) {
-        // The one that comes closest is the one to report on.
-        let closest = found
-            .sets
-            .iter()
-            .min_by_key(|set| set.run.data_shards - set.copies().count())
-            .map(|set| set.run.clone());
-        found.keep_sets(
-            |set| Some(&set.run) == closest.as_ref(),
-            |set| format!("it is a shard of another run, {}", label(&set.run)),
-        );
-    }
+    let mut found = arguments.sources.discover()?;
+    leave_out_lost_sets(&mut found);
     found.warn_of_left_out();
     found.require_a_set()?;
     let [set] = &found.sets[..] else {
-        return Err(discover::choose(&format!("there are {} sets", found.sets.len()), &found.sets));
+        return Err(sets::choose(&format!("there are {} sets", found.sets.len()), &found.sets));
     };
+    // The files that could not be read might be a fuller run of the same name.
+    if let Some(doubt) =
+        found.doubts_about(set).nth(set.present()).filter(|_| arguments.sources.set.is_none())
+    {
+        return Err(doubt);
+    }
 
-    let (path, mut output) = open_output(arguments, set)?;
-    let findings = recover(set, Depth::Content, "decoding", |stripe| match &mut output {
-        Output::File(file) => file.append(stripe.content()),
-        Output::Stream(stream) => stream.write_all(stripe.content()).doing("write", &path),
-    })?;
-    let report = Report::new(set, Some(&findings));
-    report.warn_of_duplicates();
-    let bad_shards = report.bad_shards();
-    bad_shards.iter().for_each(|&index| terminal::warn(report.shard_line(index)));
+    let name = names::file_name(&set.run.name);
+    let findings = match Output::open(arguments.output.as_deref(), &name, arguments.force, set)? {
+        Output::File(target) => {
+            with_second_try(set, Method::Quick, |method, _| to_file(set, method, &target))?
+        }
+        Output::Stream(stream) => {
+            let mut sent = 0;
+            with_second_try(set, Method::Thorough, |method, extent| {
+                to_stream(set, method, extent, &stream, &mut sent)
+            })?
+        }
+    };
+    let health = Health::new(set, Some(&findings));
+    report::warn_of_duplicates(&health);
+    report::warn_of_bad_shards(&health);
     if !findings.is_recovered {
-        return Err(report::unrecoverable(set, &findings));
+        let trouble = findings.trouble().or_else(|| found.doubts_about(set).next());
+        return Err(trouble.unwrap_or_else(|| report::unrecoverable(set, &findings)));
     }
-
-    if let Output::File(file) = output {
-        pending::publish(&[file])?;
-        let _ = terminal::print(format!(
-            "wrote {}: {}, hash checked",
-            shown(&path),
-            count(set.run.content_len, "byte")
-        ));
-    }
-    if !bad_shards.is_empty() {
+    findings.trouble().into_iter().for_each(|trouble| terminal::warn(trouble.message));
+    if !health.is_intact() && found.doubts_about(set).next().is_none() {
         terminal::warn("the content is whole, but the set is damaged: run `pyrit repair`");
     }
     Ok(Exit::Done)
 }
 
-enum Output {
-    File(Pending),
-    /// What is written here cannot be taken back, so only the exit code vouches for it.
-    Stream(File),
+/// A lost set is in the way only if it may be the one that was meant: if it has the name of a
+/// restorable one. If all are lost, the one that comes closest is the one to report on.
+fn leave_out_lost_sets(found: &mut Found) {
+    let restorable = found.sets.iter().filter(|set| set.may_be_restorable());
+    let names: HashSet<_> = restorable.map(|set| set.run.name.clone()).collect();
+    let closest =
+        found.sets.iter().min_by_key(|set| set.run.data_shards.saturating_sub(set.present()));
+    let closest = closest.map(|set| set.run.clone()).filter(|_| names.is_empty());
+    found.keep_sets(
+        |set| names.contains(&set.run.name) || Some(&set.run) == closest.as_ref(),
+        too_few,
+    );
 }
 
-fn open_output(arguments: &Decode, set: &Set) -> Result<(PathBuf, Output)> {
-    let stored = names::file_name(&set.run.name);
-    let path = match &arguments.output {
-        None => PathBuf::from(stored),
-        Some(path) if path == Path::new("-") || path == Path::new("/dev/stdout") => {
-            let stream =
-                io::stdout().as_fd().try_clone_to_owned().doing("write", "standard output")?;
-            return Ok(("standard output".into(), Output::Stream(stream.into())));
-        }
-        Some(path) if path.is_dir() || path.as_os_str().as_bytes().ends_with(b"/") => {
-            path.join(stored)
-        }
-        // A rename would replace the pipe or the device itself.
-        Some(path) => match path.metadata().map(|found| found.file_type()) {
-            Ok(kind) if kind.is_block_device() && !arguments.force => {
-                return Err(Failure::exists(path));
-            }
-            Ok(kind) if !kind.is_file() => {
-                let stream = OpenOptions::new().write(true).open(path).doing("write", path)?;
-                return Ok((path.clone(), Output::Stream(stream)));
-            }
-            _ => path.clone(),
-        },
-    };
-    let target = Target { path: path.clone(), replaces: arguments.force };
-    target.check(Work::Decoding, |id| set.has(id))?;
-    if arguments.output.as_ref().is_some_and(|named| *named != path) {
-        pending::create_folder(pending::folder_of(&path))?;
+/// If the checksums pass and the content is still wrong, finds a way around that and starts again.
+fn with_second_try(
+    set: &Set,
+    first: Method,
+    mut attempt: impl FnMut(Method, Extent) -> Result<Findings>,
+) -> Result<Findings> {
+    let findings = attempt(first, Extent::WhileCertain)?;
+    if !findings.has_wrong_chunks() {
+        return Ok(findings);
     }
-    Ok((path, Output::File(Pending::create(target, Work::Decoding, set.mode())?)))
+    match recover::assess(set, Extent::WhileOfUse)? {
+        (method, findings) if findings.is_recovered => attempt(method, Extent::WhileOfUse),
+        (_, findings) => Ok(findings),
+    }
+}
+
+fn to_file(set: &Set, method: Method, target: &Judged) -> Result<Findings> {
+    let mut change = Change::begin(Work::Decoding, [target.clone()])?;
+    let findings = recover::recover(set, method, Extent::WhileOfUse, "decoding", |stripe| {
+        change.files[0].append(stripe.content())
+    })?;
+    if findings.is_recovered {
+        output::publish(change, set)?;
+        let len = count(set.run.content_len, "byte");
+        let _ = terminal::print(format!("wrote {}: {len}, hash checked", shown(&target.path)));
+    }
+    Ok(findings)
+}
+
+/// The `sent` stripes of an earlier attempt had no disagreement, so every method gives them alike.
+fn to_stream(
+    set: &Set,
+    method: Method,
+    extent: Extent,
+    stream: &File,
+    sent: &mut u64,
+) -> Result<Findings> {
+    let findings = recover::recover(set, method, extent, "decoding", |stripe| {
+        if stripe.number == *sent {
+            stream.write(stripe.content()).doing("write", stream.path())?;
+            *sent += 1;
+        }
+        Ok(())
+    })?;
+    output::finish_stream(stream)?;
+    Ok(findings)
 }

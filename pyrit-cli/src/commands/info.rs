@@ -1,29 +1,31 @@
 //! `pyrit info`.
 
-use crate::arguments::Inspect;
-use crate::discover;
+use super::arguments::Inspect;
 use crate::failure::{Exit, Result};
 use crate::format::VERSION;
-use crate::names::shown;
-use crate::report::{self, Report};
-use crate::terminal::{self, count};
+use crate::format::names::shown;
+use crate::read::health::Health;
+use crate::terminal::{self, count, report};
 
 pub fn run(arguments: &Inspect) -> Result<Exit> {
-    let found = discover::discover(&arguments.sources)?;
+    let found = arguments.sources.discover()?;
     found.warn_of_left_out();
-    let reports: Vec<_> = found.sets.iter().map(|set| Report::new(set, None)).collect();
-    reports.iter().for_each(Report::warn_of_duplicates);
+    let sets: Vec<_> = found.sets.iter().map(|set| Health::new(set, None)).collect();
+    sets.iter().for_each(report::warn_of_duplicates);
     if arguments.json {
-        report::print_json(&found, reports.iter().map(|report| report.json("present")).collect())?;
-    } else if !reports.is_empty() {
-        terminal::print(reports.iter().map(describe).collect::<Vec<_>>().join("\n\n"))?;
+        report::print_json(
+            &found,
+            sets.iter().map(|health| report::json(health, "present")).collect(),
+        )?;
+    } else if !sets.is_empty() {
+        terminal::print(sets.iter().map(describe).collect::<Vec<_>>().join("\n\n"))?;
     }
     found.require_a_set()?;
     Ok(Exit::Done)
 }
 
-fn describe(report: &Report) -> String {
-    let (set, run) = (report.set, &report.set.run);
+fn describe(health: &Health) -> String {
+    let (set, run) = (health.set, &health.set.run);
     let (k, r) = (run.data_shards, run.parity_shards);
     let mut lines = vec![
         format!("name:    {}", shown(&run.name)),
@@ -36,8 +38,8 @@ fn describe(report: &Report) -> String {
             count(run.stripes(), "stripe"),
             run.chunk_len
         ),
-        format!("shards:  {} of {} present, {k} needed", set.copies().count(), k + r),
+        format!("shards:  {} of {} present, {k} needed", set.present(), k + r),
     ];
-    lines.extend((0..k + r).map(|index| format!("  {}", report.shard_line(index))));
+    lines.extend((0..k + r).map(|index| format!("  {}", report::shard_line(health, index))));
     lines.join("\n")
 }

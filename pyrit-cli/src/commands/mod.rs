@@ -1,8 +1,24 @@
-//! One module for each subcommand.
+//! The command line, and one module for each subcommand.
 
-pub mod decode;
-pub mod encode;
-pub mod info;
-pub mod repair;
-mod resume;
-pub mod verify;
+pub mod arguments;
+mod decode;
+mod encode;
+mod info;
+mod input;
+mod output;
+mod repair;
+mod verify;
+
+use crate::failure::{Exit, Failure};
+use arguments::Command;
+
+pub fn run(command: &Command) -> Exit {
+    let result = match command {
+        Command::Encode(arguments) => encode::run(arguments),
+        Command::Decode(arguments) => decode::run(arguments),
+        Command::Verify(arguments) => verify::run(arguments),
+        Command::Repair(arguments) => repair::run(arguments),
+        Command::Info(arguments) => info::run(arguments),
+    };
+    result.unwrap_or_else(Failure::report)
+}

@@ -1,67 +1,88 @@
 //! `pyrit verify`.
 
-use crate::arguments::Inspect;
-use crate::discover::{self, label};
-use crate::failure::{Exit, Result};
-use crate::recover::{Depth, Findings, recover};
-use crate::report::{self, Report};
-use crate::terminal::{self, count};
+use super::arguments::Inspect;
+use crate::failure::{Exit, Failure, Result};
+use crate::read::health::{Health, Verdict};
+use crate::read::recover::{self, Extent, Findings};
+use crate::terminal::protection::Protection;
+use crate::terminal::{self, count, report, sets::label};
 use serde_json::{Value, json};
 
 pub fn run(arguments: &Inspect) -> Result<Exit> {
-    let found = discover::discover(&arguments.sources)?;
+    let found = arguments.sources.discover()?;
     found.warn_of_left_out();
     let (mut worst, mut documents) = (Exit::Done, Vec::new());
     for set in &found.sets {
-        let findings = recover(set, Depth::Everything, "verifying", |_| Ok(()))?;
-        let report = Report::new(set, Some(&findings));
-        report.warn_of_duplicates();
-        let exit = match (findings.is_recovered, report.bad_shards().is_empty()) {
-            (true, true) => Exit::Done,
-            (true, false) => Exit::Repairable,
-            (false, _) => Exit::Unrecoverable,
-        };
-        worst = worst.max(exit);
+        let (_, findings) = recover::assess(set, Extent::All)?;
+        let health = Health::new(set, Some(&findings));
+        report::warn_of_duplicates(&health);
+        let verdict = health.verdict(&found, &findings);
+        let good = health.files().filter(|checked| checked.is_good());
+        let protection =
+            Protection::of(&set.run, good.map(|checked| (&*checked.file.home, checked.file.index)));
+        let is_recoverable = matches!(verdict, Verdict::Intact | Verdict::Repairable);
         if arguments.json {
-            documents.push(document(&report, &findings, exit));
+            documents.push(document(&health, &findings, &verdict, &protection));
         } else {
-            print_verdict(&report, &findings)?;
+            print_verdict(&health, &findings, &verdict)?;
         }
+        match is_recoverable {
+            true if arguments.json => protection.warn(found.has_lost_a_folder),
+            true => protection.tell(found.has_lost_a_folder)?,
+            false => {}
+        }
+        worst = worst.max(match verdict {
+            Verdict::Intact => Exit::Done,
+            Verdict::Repairable => Exit::Repairable,
+            Verdict::Lost => Exit::Unrecoverable,
+            Verdict::Unknown(trouble) => trouble.report(),
+        });
     }
     if arguments.json {
         report::print_json(&found, documents)?;
     }
     found.require_a_set()?;
-    Ok(worst)
+    Ok(worst.max(found.require_nothing_unknown().map_or_else(Failure::report, |()| Exit::Done)))
 }
 
-fn document(report: &Report, findings: &Findings, exit: Exit) -> Value {
-    let mut document = report.json("ok");
-    document["status"] = json!(match exit {
-        Exit::Done => "ok",
-        Exit::Repairable => "repairable",
-        _ => "unrecoverable",
+fn document(
+    health: &Health,
+    findings: &Findings,
+    verdict: &Verdict,
+    protection: &Protection,
+) -> Value {
+    let mut document = report::json(health, "ok");
+    document["status"] = json!(match verdict {
+        Verdict::Intact => "ok",
+        Verdict::Repairable => "repairable",
+        Verdict::Lost => "unrecoverable",
+        Verdict::Unknown(_) => "unknown",
     });
-    document["lost"] = findings
-        .lost
-        .iter()
-        .map(|bytes| json!({ "start": bytes.start, "end": bytes.end }))
-        .collect();
-    document["shards_needed"] = json!(findings.shards_needed);
+    let is_known = !matches!(verdict, Verdict::Unknown(_));
+    let lost = findings.lost.iter().filter(|_| is_known);
+    document["lost"] =
+        lost.map(|bytes| json!({ "start": bytes.start, "end": bytes.end })).collect();
+    document["shards_needed"] = json!(if is_known { findings.shards_needed } else { 0 });
+    document["folders"] = json!(protection.folders());
+    document["folders_to_spare"] = json!(protection.to_spare);
     document
 }
 
-fn print_verdict(report: &Report, findings: &Findings) -> Result<()> {
-    let (run, bad_shards) = (&report.set.run, report.bad_shards());
-    let shards = count(run.total_shards(), "shard");
-    terminal::print(match bad_shards.len() {
-        _ if !findings.is_recovered => report::unrecoverable(report.set, findings).message,
-        0 => format!("{} is intact: {shards} checked", label(run)),
-        bad => {
-            format!("{} is damaged in {bad} of {shards}: `pyrit repair` can repair it", label(run))
+fn print_verdict(health: &Health, findings: &Findings, verdict: &Verdict) -> Result<()> {
+    let (run, bad_shards) = (&health.set.run, health.bad_shards());
+    let (label, shards) = (label(run), count(run.total_shards(), "shard"));
+    terminal::print(match (verdict, bad_shards.len()) {
+        (Verdict::Unknown(_), _) => {
+            return terminal::print(format!("{label} could not be checked"));
+        }
+        (Verdict::Lost, _) => report::unrecoverable(health.set, findings).message,
+        (Verdict::Intact, _) => format!("{label} is intact: {shards} checked"),
+        (_, 0) => format!("{label} is damaged in a duplicate: `pyrit repair` can repair it"),
+        (_, bad) => {
+            format!("{label} is damaged in {bad} of {shards}: `pyrit repair` can repair it")
         }
     })?;
     bad_shards
         .into_iter()
-        .try_for_each(|index| terminal::print(format!("  {}", report.shard_line(index))))
+        .try_for_each(|index| terminal::print(format!("  {}", report::shard_line(health, index))))
 }

@@ -21,6 +21,10 @@ const FIELDS_LEN: usize = 68;
 /// The length again, and the checksum.
 const SUFFIX_LEN: usize = 18;
 
+/// In this version.
+pub const DESCRIPTION_LENS: std::ops::RangeInclusive<usize> =
+    PREFIX_LEN + FIELDS_LEN + 1 + SUFFIX_LEN..=PREFIX_LEN + FIELDS_LEN + LONGEST_NAME + SUFFIX_LEN;
+
 const FIELDS: [Field; 3] = [Field::Gf16, Field::Gf64, Field::Gf256];
 /// Each is stored as its place here.
 const TRANSFORMS: [Transform; 2] = [Transform::Embedding, Transform::Parity];
@@ -28,7 +32,7 @@ const TRANSFORMS: [Transform; 2] = [Transform::Embedding, Transform::Parity];
 pub type RunId = [u8; 16];
 
 /// What all the shards of one `pyrit encode` have in common.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Run {
     pub data_shards: usize,
     pub parity_shards: usize,
@@ -57,6 +61,23 @@ pub enum Flaw {
     /// The checksum holds, but a value is outside the limits.
     Invalid(String),
     Newer(u16),
+}
+
+impl std::fmt::Display for Flaw {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let newer = |version| {
+            format!(
+                "it has format version {version}, which is newer than the {VERSION} that this pyrit reads"
+            )
+        };
+        match self {
+            Flaw::Absent => write!(f, "it is not a shard file"),
+            Flaw::Damaged => write!(f, "it is a shard file that is damaged beyond recognition"),
+            Flaw::Invalid(why) => write!(f, "its description is invalid: {why}"),
+            Flaw::NewerOrDamaged(version) => write!(f, "{}, or else it is damaged", newer(version)),
+            Flaw::Newer(version) => write!(f, "{}: upgrade pyrit", newer(version)),
+        }
+    }
 }
 
 impl Run {
@@ -108,7 +129,8 @@ impl Description {
     /// The description that `bytes` start with.
     pub fn at_start(bytes: &[u8]) -> Result<Description, Flaw> {
         if !bytes.starts_with(&MAGIC) {
-            return Err(Flaw::Absent);
+            let is_cut_in_the_magic = !bytes.is_empty() && MAGIC.starts_with(bytes);
+            return Err(if is_cut_in_the_magic { Flaw::Damaged } else { Flaw::Absent });
         }
         let version = short_at(bytes, 8).ok_or(Flaw::Damaged)?;
         let whole = short_at(bytes, 10).and_then(|len| bytes.get(..len.into())?.split_last_chunk());
@@ -124,7 +146,9 @@ impl Description {
     pub fn at_end(bytes: &[u8]) -> Result<Description, Flaw> {
         let len = bytes.len().checked_sub(SUFFIX_LEN).and_then(|offset| short_at(bytes, offset));
         let start = len.and_then(|len| bytes.len().checked_sub(len.into()));
-        Description::at_start(&bytes[start.ok_or(Flaw::Absent)?..])
+        let description =
+            Some(&bytes[start.ok_or(Flaw::Absent)?..]).filter(|bytes| bytes.starts_with(&MAGIC));
+        Description::at_start(description.ok_or(Flaw::Absent)?)
     }
 
     fn parse(covered: &[u8]) -> Result<Description, String> {

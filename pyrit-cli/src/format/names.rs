@@ -2,6 +2,7 @@
 
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::path::{Path, PathBuf};
 
 /// Leaves room for our suffixes within the 255 bytes of a file name.
 const LONGEST_STEM: usize = 200;
@@ -61,15 +62,52 @@ fn stem(name: &OsStr, longest: usize) -> OsString {
     stem
 }
 
+/// What the file names of a stored name's shards start with.
+pub fn stem_of(stored: &OsStr) -> OsString {
+    stem(&file_name(stored), LONGEST_STEM)
+}
+
 /// `NAME.007.pyrit`. A `variant` above 0 gives another name for the same shard, in the same order.
 pub fn shard_file_name(stored: &OsStr, index: usize, variant: usize) -> OsString {
-    let mut name = stem(&file_name(stored), LONGEST_STEM);
+    let mut name = stem_of(stored);
     name.push(if variant == 0 {
         format!(".{index:03}.pyrit")
     } else {
         format!(".{index:03}.{variant}.pyrit")
     });
     name
+}
+
+/// The paths that writers of a stored name use in `folder` for the first `count` shards.
+pub fn usual_paths(folder: &Path, stored: &OsStr, count: usize) -> impl Iterator<Item = PathBuf> {
+    (0..count).flat_map(move |index| {
+        let path = folder.join(shard_file_name(stored, index, 0));
+        [Work::Encoding.temporary_path(&path), Work::Repairing.temporary_path(&path), path]
+    })
+}
+
+/// What [`shard_file_name`] was given.
+#[derive(Debug, PartialEq)]
+pub struct ShardName {
+    pub stem: OsString,
+    pub index: usize,
+}
+
+impl ShardName {
+    pub fn of(path: &Path) -> Option<ShardName> {
+        fn last_number(name: &[u8]) -> Option<(&[u8], &str)> {
+            let dot = name.iter().rposition(|&byte| byte == b'.')?;
+            let digits = str::from_utf8(&name[dot + 1..]).ok()?;
+            digits.bytes().all(|byte| byte.is_ascii_digit()).then_some((&name[..dot], digits))
+        }
+        let (mut stem, mut digits) =
+            last_number(path.file_name()?.as_bytes().strip_suffix(b".pyrit")?)?;
+        if (1..3).contains(&digits.len()) {
+            (stem, digits) = last_number(stem)?;
+        }
+        let index = digits.parse().ok().filter(|_| digits.len() == 3)?;
+        Some(ShardName { stem: OsStr::from_bytes(stem).to_owned(), index })
+    }
 }
 
 /// What an unfinished file is being written for.
@@ -90,13 +128,29 @@ impl Work {
     }
 
     /// Always the same for one file, so that the next run clears away what a killed one left.
-    pub fn temporary_name(self, finished: &OsStr) -> OsString {
+    fn temporary_name(self, finished: &OsStr) -> OsString {
         [OsStr::new("."), &stem(finished, LONGEST_STEM + 30), OsStr::new(self.suffix())]
             .into_iter()
             .collect()
     }
 
-    pub fn of(name: &OsStr) -> Option<Work> {
+    pub fn temporary_path(self, finished: &Path) -> PathBuf {
+        finished.with_file_name(self.temporary_name(finished.file_name().unwrap_or_default()))
+    }
+
+    /// Undoes [`Work::temporary_path`] for a shard. Any other path stays as it is.
+    pub fn final_path(path: &Path) -> PathBuf {
+        let name = || {
+            path.file_name()?
+                .as_bytes()
+                .strip_prefix(b".")?
+                .strip_suffix(Work::of(path)?.suffix().as_bytes())
+        };
+        name().map_or(path.to_owned(), |name| path.with_file_name(OsStr::from_bytes(name)))
+    }
+
+    pub fn of(path: &Path) -> Option<Work> {
+        let name = path.file_name()?;
         let is_temporary = |work: &Work| {
             name.as_bytes().starts_with(b".") && name.as_bytes().ends_with(work.suffix().as_bytes())
         };
@@ -107,7 +161,7 @@ impl Work {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use std::path::{Component, Path};
+    use std::path::Component;
 
     #[test]
     fn any_stored_name_is_one_short_component_and_prints_safely() {
@@ -133,6 +187,12 @@ mod tests {
             let stored = OsStr::from_bytes(&bytes);
             assert!(!shown(stored).contains(char::is_control));
             let (file, shard) = (file_name(stored), shard_file_name(stored, 255, 9));
+            let temporary = Work::Encoding.temporary_path(Path::new(&shard));
+            assert_eq!(Work::final_path(&temporary), shard);
+            assert_eq!(
+                ShardName::of(Path::new(&shard)),
+                Some(ShardName { stem: stem_of(stored), index: 255 })
+            );
             for name in [
                 Work::Decoding.temporary_name(&file),
                 Work::Repairing.temporary_name(&shard),

@@ -1,6 +1,6 @@
 //! The buffer for one stripe on its way through the pipeline.
 
-use crate::format::{Run, Tag};
+use super::{Run, Tag};
 use pyrit_core::ShardBuf;
 
 /// The `k + r` chunks, one after the other, so that the content is one run of bytes at the start.
@@ -13,11 +13,12 @@ pub struct Stripe {
 }
 
 impl Stripe {
-    pub fn new(run: &Run) -> Stripe {
+    /// With room for chunks of `chunk_len` bytes.
+    pub fn new(run: &Run, chunk_len: usize) -> Stripe {
         Stripe {
             number: 0,
             tags: vec![Tag::default(); run.total_shards()],
-            bytes: ShardBuf::zeroed(run.total_shards() * run.chunk_len),
+            bytes: ShardBuf::zeroed(run.total_shards() * chunk_len),
             data_shards: run.data_shards,
             content_len: 0,
         }

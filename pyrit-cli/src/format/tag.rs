@@ -4,7 +4,7 @@ use super::{RunId, checksum};
 
 pub const TAG_LEN: usize = 24;
 
-const ID_PREFIX_LEN: usize = 6;
+pub const ID_PREFIX_LEN: usize = 6;
 
 /// The start of the run id, the shard's index, and the chunk's checksum.
 ///

@@ -1,55 +1,72 @@
 //! Sorts the files that the user named into sets, and says why the others are left out.
 
-mod identify;
-
-use crate::arguments::Sources;
+use super::identify::Candidate;
+use super::listing::{Listed, Listing};
+use super::matching::{Match, Matcher};
+use super::set::{Set, ShardFile};
+use crate::disk::{self, FileId};
 use crate::failure::{Exit, Failure, Result};
-use crate::format::{Description, Flaw, Run, VERSION};
-use crate::names::{Work, shown};
-use crate::pending::folder_of;
-use crate::set::Set;
-use crate::terminal;
-pub use identify::{Candidate, read_chunk, run_at};
-use std::collections::HashSet;
-use std::ffi::OsStr;
-use std::fs;
+use crate::format::names::{self, ShardName, Work, shown};
+use crate::format::{Description, Flaw, Run};
+use crate::terminal::{self, count, sets::label};
+use std::collections::{HashMap, HashSet};
+use std::ffi::{OsStr, OsString};
+use std::io;
 use std::path::{Path, PathBuf};
+
+const UNFINISHED: &str = "it is an unfinished file of a pyrit that is running or was killed";
 
 pub struct LeftOut {
     pub path: PathBuf,
     pub reason: String,
 }
 
+/// A path that could not be read through trouble on our side. It may hold good shards.
+struct Doubt {
+    path: PathBuf,
+    error: String,
+    /// It was named, or is a folder.
+    may_hold_anything: bool,
+    len: Option<u64>,
+}
+
 #[derive(Default)]
 pub struct Found {
-    /// Those that may be restorable, or if there is none, all. By name.
+    /// By name. Lost sets are among them, and strays are not.
     pub sets: Vec<Set>,
     pub left_out: Vec<LeftOut>,
     /// The folders that were named or that hold a named file, once each and in order.
     pub folders: Vec<PathBuf>,
     /// Those of them that hold a shard of any run.
     pub folders_in_use: HashSet<PathBuf>,
+    /// The files of every run, chosen or not.
+    pub shard_ids: HashSet<FileId>,
+    /// Whether a path that was named is gone or has failed.
+    pub has_lost_a_folder: bool,
+    doubts: Vec<Doubt>,
+    /// Files with the names of shards of which no set was found, each with whether it could be read.
+    orphans: Vec<(PathBuf, bool)>,
     had_read_errors: bool,
+    has_unsearched_folders: bool,
+    is_chosen: bool,
 }
 
-pub fn discover(sources: &Sources) -> Result<Found> {
-    let mut found = Found::default();
-    let paths = found.list(&sources.paths);
-    found.sort_into_sets(paths);
-    found.folders_in_use = found
-        .sets
+pub fn discover(paths: &[PathBuf], choice: Option<&OsStr>) -> Result<Found> {
+    let listing = Listing::of(paths);
+    let has_unsearched_folders = !listing.unsearched.is_empty();
+    let mut found = Found { folders: listing.folders, has_unsearched_folders, ..Found::default() };
+    listing
+        .unsearched
         .iter()
-        .flat_map(|set| &set.files)
-        .map(|file| real_folder_of(&file.path))
-        .collect();
-    found.select(sources.set.as_deref())?;
+        .for_each(|path| found.leave_out(path, "it is a folder: name it to have it searched"));
+    listing.irregular.iter().for_each(|path| found.leave_out(path, "it is not a regular file"));
+    for (path, error, may_hold_anything) in &listing.unreadable {
+        found.unreadable(path, error, *may_hold_anything);
+    }
+    found.sort_into_sets(listing.files);
+    found.select(choice)?;
     found.left_out.sort_by(|a, b| a.path.cmp(&b.path));
     Ok(found)
-}
-
-/// The same for every way of writing the folder.
-pub fn real_folder_of(path: &Path) -> PathBuf {
-    fs::canonicalize(folder_of(path)).unwrap_or_else(|_| folder_of(path).to_owned())
 }
 
 impl Found {
@@ -60,106 +77,151 @@ impl Found {
     }
 
     pub fn require_a_set(&self) -> Result<()> {
-        match (self.sets.is_empty(), self.had_read_errors) {
-            (false, _) => Ok(()),
-            (true, false) => {
-                Err(Failure::new(Exit::Unrecoverable, "found no shard that this version can use"))
-            }
-            (true, true) => Err(Failure::new(Exit::Io, "found no shard that can be read")),
+        let (exit, message) =
+            match (self.sets.is_empty(), self.had_read_errors, self.has_unsearched_folders) {
+                (false, ..) => return Ok(()),
+                (_, true, _) => (Exit::Io, "found no shard that can be read"),
+                (_, _, true) => {
+                    (Exit::Unrecoverable, "found no shard here: name the folders that hold them")
+                }
+                _ => (Exit::Unrecoverable, "found no shard that this version can use"),
+            };
+        Err(Failure::new(exit, message))
+    }
+
+    /// Fails if there is data beside the sets that they do not vouch for.
+    pub fn require_nothing_unknown(&self) -> Result<()> {
+        if self.is_chosen {
+            return Ok(());
         }
+        let matters =
+            |doubt: &&Doubt| doubt.may_hold_anything || ShardName::of(&doubt.path).is_some();
+        if let Some(doubt) = self.doubts.iter().find(matters) {
+            return Err(doubt.failure());
+        }
+        match self.orphans.iter().min_by_key(|(_, was_read)| was_read) {
+            None => Ok(()),
+            Some((path, was_read)) => Err(Failure::new(
+                if *was_read { Exit::Unrecoverable } else { Exit::Io },
+                format!(
+                    "found {} named like shards, such as {}, and no set for that name that can be used",
+                    count(self.orphans.len(), "file"),
+                    shown(path)
+                ),
+            )),
+        }
+    }
+
+    /// For each path that could not be read and may hold shards of `set`, why.
+    pub fn doubts_about(&self, set: &Set) -> impl Iterator<Item = Failure> {
+        let stem = names::stem_of(&set.run.name);
+        let concerns = move |doubt: &&Doubt| match ShardName::of(&Work::final_path(&doubt.path)) {
+            Some(name) => name.stem == stem,
+            None => {
+                doubt.may_hold_anything || doubt.len.is_none_or(|len| len == set.run.file_len())
+            }
+        };
+        self.doubts.iter().filter(concerns).map(Doubt::failure)
+    }
+
+    /// The folders that missing shards of `set` may go to.
+    pub fn folders_for(&self, _set: &Set) -> Vec<PathBuf> {
+        self.folders.clone()
     }
 
     fn leave_out(&mut self, path: &Path, reason: impl ToString) {
         self.left_out.push(LeftOut { path: path.to_owned(), reason: reason.to_string() });
     }
 
-    /// A lost disk is what the parity is for, so it is no reason to stop.
-    fn readable<T>(&mut self, path: &Path, result: std::io::Result<T>) -> Option<T> {
-        self.had_read_errors |= result.is_err();
-        result.map_err(|error| self.leave_out(path, format!("it cannot be read: {error}"))).ok()
-    }
-
-    /// The regular files that were named or lie directly in a named folder, once each.
-    fn list(&mut self, named: &[PathBuf]) -> Vec<PathBuf> {
-        let mut paths = Vec::new();
-        for path in named {
-            if path.is_dir() {
-                let entries = self.readable(path, fs::read_dir(path)).into_iter().flatten();
-                let mut inside: Vec<_> =
-                    entries.filter_map(|entry| Some(self.readable(path, entry)?.path())).collect();
-                inside.sort();
-                paths.extend(inside);
-                self.folders.push(real_folder_of(&path.join("any")));
-            } else {
-                paths.push(path.clone());
-                self.folders.extend(path.exists().then(|| real_folder_of(path)));
-            }
+    /// A lost or failing disk is what the parity is for, so it is no reason to stop.
+    fn unreadable(&mut self, path: &Path, error: &io::Error, may_hold_anything: bool) {
+        self.had_read_errors = true;
+        self.leave_out(path, format!("it cannot be read: {error}"));
+        if disk::is_absence(error) || disk::is_damage(error) {
+            self.has_lost_a_folder |= may_hold_anything && ShardName::of(path).is_none();
+            self.orphans.push((path.to_owned(), false));
+        } else {
+            let len = disk::metadata(path).ok().map(|found| found.len());
+            self.doubts.push(Doubt {
+                path: path.to_owned(),
+                error: error.to_string(),
+                may_hold_anything,
+                len,
+            });
         }
-        let mut seen = HashSet::new();
-        self.folders.retain(|folder| seen.insert(folder.clone()));
-
-        let mut seen = HashSet::new();
-        paths.retain(|path| {
-            let Some(real) = self.readable(path, fs::canonicalize(path)) else {
-                return false;
-            };
-            if real.is_dir() && !self.folders.contains(&real) {
-                self.leave_out(path, "it is a folder: name it to have it searched");
-            } else if !real.is_dir() && !real.is_file() {
-                self.leave_out(path, "it is not a regular file");
-            }
-            real.is_file() && seen.insert(real)
-        });
-        paths
     }
 
-    fn sort_into_sets(&mut self, paths: Vec<PathBuf>) {
-        let mut undescribed = Vec::new();
-        for path in paths {
-            let Some(candidate) = self.readable(&path, Candidate::read(&path)) else {
+    fn sort_into_sets(&mut self, files: Vec<Listed>) {
+        let (mut places, mut undescribed) = (HashMap::<Run, usize>::new(), Vec::new());
+        for Listed { path, home, was_named } in files {
+            let work = Work::of(&path);
+            // What a repair or a decode was writing can be made again from the shards.
+            if work.is_some_and(|work| work != Work::Encoding) {
+                self.leave_out(&path, UNFINISHED);
                 continue;
-            };
-            match (path.file_name().and_then(Work::of), candidate.description()) {
-                // What a repair or a decode was writing can be made again from the shards.
-                (Some(Work::Repairing | Work::Decoding), _) | (Some(_), Err(_)) => {
-                    self.leave_out(&path, UNFINISHED)
+            }
+            match Candidate::read(&path).map(|candidate| (candidate.description(), candidate)) {
+                Err(error) => self.unreadable(&path, &error, was_named),
+                Ok((Ok(Ok(Description { run, index })), candidate)) => {
+                    let file = candidate.into_shard(home, &run, index);
+                    let place = *places.entry(run.clone()).or_insert(self.sets.len());
+                    self.sets
+                        .extend((place == self.sets.len()).then(|| Set { run, files: Vec::new() }));
+                    self.sets[place].files.push(file);
                 }
-                (_, Ok(Description { run, index })) => self.add(candidate, run, index),
-                (None, Err(flaw)) => undescribed.push((candidate, flaw)),
+                Ok((Ok(Err(_)), _)) if work.is_some() => self.leave_out(&path, UNFINISHED),
+                Ok((description, candidate)) => {
+                    undescribed.push((candidate, home, description.map(|found| found.err())))
+                }
             }
         }
-        for (candidate, flaw) in undescribed {
-            let runs =
-                self.sets.iter().map(|set| &set.run).filter(|_| !matches!(flaw, Flaw::Newer(_)));
-            match runs
-                .into_iter()
-                .find_map(|run| candidate.index_by_chunks(run).map(|index| (run.clone(), index)))
-            {
-                Some((run, index)) => self.add(candidate, run, index),
-                None => self.leave_out(&candidate.path, explain(&flaw)),
-            }
+        // An encode counts from its first rename: only then are all its files known to be on disk.
+        self.keep_sets(
+            |set| !set.files.iter().all(ShardFile::is_unfinished),
+            |_| UNFINISHED.to_owned(),
+        );
+
+        let matcher = Matcher::new(&self.sets);
+        for (candidate, home, flaw) in undescribed {
+            self.add_undescribed(&matcher, candidate, home, flaw);
         }
-        for set in &mut self.sets {
-            set.files.sort_by_cached_key(|file| (file.index, file.flaws(&set.run).len()));
+        self.orphans
+            .retain(|(path, _)| ShardName::of(path).is_some_and(|name| !matcher.has_stem(&name)));
+        for Set { run, files } in &mut self.sets {
+            files.sort_by_cached_key(|file| (file.index, file.is_wreck, file.flaws(run).len()));
+            self.shard_ids.extend(files.iter().map(ShardFile::id));
+            self.folders_in_use.extend(files.iter().map(|file| file.home.clone()));
         }
         self.sets.sort_by(|a, b| (&a.run.name, a.run.id).cmp(&(&b.run.name, b.run.id)));
     }
 
-    fn add(&mut self, candidate: Candidate, run: Run, index: usize) {
-        let file = candidate.into_shard(&run, index);
-        match self.sets.iter_mut().find(|set| set.run == run) {
-            Some(set) => set.files.push(file),
-            None => self.sets.push(Set { run, files: vec![file] }),
+    fn add_undescribed(
+        &mut self,
+        matcher: &Matcher,
+        candidate: Candidate,
+        home: PathBuf,
+        flaw: io::Result<Option<Flaw>>,
+    ) {
+        let found = match &flaw {
+            Ok(Some(Flaw::Newer(_))) => Ok(Match::None),
+            _ => matcher.find(&self.sets, &candidate),
+        };
+        match (found, flaw) {
+            (Ok(found @ (Match::Shard { set, index } | Match::Wreck { set, index })), _) => {
+                let file = candidate.into_shard(home, &self.sets[set].run, index);
+                self.sets[set]
+                    .files
+                    .push(ShardFile { is_wreck: matches!(found, Match::Wreck { .. }), ..file });
+            }
+            (Err(error), _) | (_, Err(error)) => self.unreadable(&candidate.path, &error, false),
+            (_, Ok(flaw)) => {
+                self.leave_out(&candidate.path, flaw.unwrap_or(Flaw::Absent));
+                self.orphans.push((candidate.path, true));
+            }
         }
     }
 
     fn select(&mut self, choice: Option<&OsStr>) -> Result<()> {
-        // An encode counts from its first rename: only then are all its files known to be on disk.
-        self.keep_sets(
-            |set| !set.files.iter().all(|file| file.is_unfinished()),
-            |_| UNFINISHED.to_owned(),
-        );
-
         if let Some(choice) = choice.filter(|_| !self.sets.is_empty()) {
             let by_name = self.sets.iter().any(|set| set.run.name == choice);
             let is_chosen = |set: &Set| match by_name {
@@ -169,19 +231,27 @@ impl Found {
                 }
             };
             if !self.sets.iter().any(is_chosen) {
-                return Err(choose(
-                    &format!("no set has the name or run id \"{}\"", shown(choice)),
-                    &self.sets,
-                ));
+                let problem = format!("no set has the name or run id \"{}\"", shown(choice));
+                return Err(self
+                    .doubts
+                    .first()
+                    .map_or_else(|| terminal::sets::choose(&problem, &self.sets), Doubt::failure));
             }
             self.sets.retain(is_chosen);
+            self.is_chosen = true;
         }
-        if self.sets.iter().any(Set::may_be_restorable) {
-            self.keep_sets(Set::may_be_restorable, |set| {
-                let (present, needed) = (set.copies().count(), set.run.data_shards);
-                format!("it is a shard of another run, {}, which has only {present} of the {needed} needed", label(&set.run))
-            });
+
+        // A stray has too few shards, and the name of a restorable set that has more than it.
+        let mut fullest: HashMap<OsString, usize> = HashMap::new();
+        for set in self.sets.iter().filter(|set| set.may_be_restorable()) {
+            let most = fullest.entry(set.run.name.clone()).or_default();
+            *most = set.present().max(*most);
         }
+        let is_stray = |set: &Set| {
+            !set.may_be_restorable()
+                && fullest.get(&set.run.name).is_some_and(|&most| most > set.present())
+        };
+        self.keep_sets(|set| !is_stray(set), too_few);
         Ok(())
     }
 
@@ -192,42 +262,17 @@ impl Found {
     }
 }
 
-const UNFINISHED: &str = "it is an unfinished file of a pyrit that is running or was killed";
-
-fn explain(flaw: &Flaw) -> String {
-    let newer = |version| {
-        format!(
-            "it has format version {version}, which is newer than the {VERSION} that this pyrit reads"
-        )
-    };
-    match flaw {
-        Flaw::Absent => "it is not a shard file".to_owned(),
-        Flaw::Damaged => "it is a shard file that is damaged beyond recognition".to_owned(),
-        Flaw::Invalid(why) => format!("its description is invalid: {why}"),
-        Flaw::NewerOrDamaged(version) => newer(version) + ", or else it is damaged",
-        Flaw::Newer(version) => newer(version) + ": upgrade pyrit",
-    }
-}
-
-/// Tells runs apart for people.
-pub fn label(run: &Run) -> String {
-    format!("\"{}\" (run {})", shown(&run.name), hex::encode(&run.id[..4]))
-}
-
-/// Lists `sets` and says how to pick one.
-pub fn choose(problem: &str, sets: &[Set]) -> Failure {
-    let line = |Set { run, files }: &Set| {
-        format!(
-            "\n  --set {}  \"{}\", {} bytes, in {}",
-            hex::encode(run.id),
-            shown(&run.name),
-            run.content_len,
-            shown(folder_of(&files[0].path))
-        )
-    };
-    let lines: String = sets.iter().map(line).collect();
-    Failure::new(
-        Exit::Usage,
-        format!("{problem}. Choose one with --set, or name only its shard files:{lines}"),
+/// Why the files of a set with too few shards are left out.
+pub fn too_few(set: &Set) -> String {
+    let (present, needed) = (set.present(), set.run.data_shards);
+    format!(
+        "it is a shard of another run, {}, which has only {present} of the {needed} needed",
+        label(&set.run)
     )
+}
+
+impl Doubt {
+    fn failure(&self) -> Failure {
+        Failure::unread(&self.path, &self.error)
+    }
 }

@@ -1,39 +1,57 @@
 //! The shard files that were found of one run.
 
+use crate::disk::{self, FileId};
+use crate::failure::{IoContext, Result};
 use crate::format::Run;
-use crate::names::Work;
-use crate::pending::FileId;
+use crate::format::names::Work;
+use std::fs::Metadata;
 use std::path::PathBuf;
 
 pub struct ShardFile {
     pub path: PathBuf,
-    pub id: FileId,
-    pub mode: u32,
-    pub len: u64,
+    /// The folder that it is in, the same for every way of writing that.
+    pub home: PathBuf,
+    /// As it was when the file was identified.
+    pub metadata: Metadata,
     pub index: usize,
     /// Whether each end has this shard's description.
     pub header_is_whole: bool,
     pub trailer_is_whole: bool,
+    /// It is known only by its name, and holds nothing of use.
+    pub is_wreck: bool,
 }
 
 impl ShardFile {
-    /// An encode was killed between its renames, and this is one of the files that it had left.
+    pub fn id(&self) -> FileId {
+        FileId::of(&self.metadata)
+    }
+
+    /// The name of the file itself, if it was reached through a link.
+    pub fn real_path(&self) -> Result<PathBuf> {
+        match disk::occupant(&self.path).doing("read", &self.path)? {
+            Some(found) if found.is_symlink() => {
+                disk::real_path(&self.path).doing("read", &self.path)
+            }
+            _ => Ok(self.path.clone()),
+        }
+    }
+
+    /// An encode was stopped between its renames, and this is one of the files that it had left.
     pub fn is_unfinished(&self) -> bool {
-        self.path.file_name().and_then(Work::of).is_some()
+        Work::of(&self.path).is_some()
     }
 
     /// What is wrong with it, as far as its ends tell.
     pub fn flaws(&self, run: &Run) -> Vec<String> {
+        let len = self.metadata.len();
         let flaws = [
-            (
-                self.len != run.file_len(),
-                format!("it has {} bytes, expected {}", self.len, run.file_len()),
-            ),
-            (!self.header_is_whole, "the description at its start is bad".to_owned()),
-            (!self.trailer_is_whole, "the description at its end is bad".to_owned()),
-            (self.is_unfinished(), "it still has its temporary name".to_owned()),
+            (len != run.file_len())
+                .then(|| format!("it has {len} bytes, expected {}", run.file_len())),
+            (!self.header_is_whole).then(|| "the description at its start is bad".to_owned()),
+            (!self.trailer_is_whole).then(|| "the description at its end is bad".to_owned()),
+            self.is_unfinished().then(|| "it still has its temporary name".to_owned()),
         ];
-        flaws.into_iter().filter_map(|(applies, text)| applies.then_some(text)).collect()
+        flaws.into_iter().flatten().collect()
     }
 }
 
@@ -44,28 +62,29 @@ pub struct Set {
 }
 
 impl Set {
-    /// For each index that has files, those files.
+    /// For each index that has more than wrecks, its files.
     pub fn copies(&self) -> impl Iterator<Item = &[ShardFile]> {
-        self.files.chunk_by(|a, b| a.index == b.index)
+        self.files.chunk_by(|a, b| a.index == b.index).filter(|files| !files[0].is_wreck)
     }
 
+    /// The number of different shards.
+    pub fn present(&self) -> usize {
+        self.copies().count()
+    }
+
+    /// The shards that have no file at all.
     pub fn missing(&self) -> Vec<usize> {
-        (0..self.run.total_shards())
-            .filter(|&index| self.files.iter().all(|file| file.index != index))
-            .collect()
+        let has_file =
+            |index: &usize| self.files.binary_search_by_key(index, |file| file.index).is_ok();
+        (0..self.run.total_shards()).filter(|index| !has_file(index)).collect()
     }
 
     /// Whether there are enough shards, going by their number alone.
     pub fn may_be_restorable(&self) -> bool {
-        self.copies().count() >= self.run.data_shards || self.run.content_len == 0
-    }
-
-    /// The access that all its files grant, for new files with the same content.
-    pub fn mode(&self) -> u32 {
-        self.files.iter().fold(0o666, |mode, file| mode & file.mode)
+        self.present() >= self.run.data_shards || self.run.content_len == 0
     }
 
     pub fn has(&self, id: FileId) -> bool {
-        self.files.iter().any(|file| file.id == id)
+        self.files.iter().any(|file| file.id() == id)
     }
 }

@@ -1,12 +1,22 @@
 //! Output for people. None of it panics on a closed pipe, as `println!` would.
 
+pub mod protection;
+pub mod report;
+pub mod sets;
+
 use crate::failure::{IoContext, Result};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
 
+/// The fault tests run thousands of commands in their own process.
+const IS_MUTE: bool = cfg!(test);
+
 /// A line of the result. A reader that has left does not change the verdict.
 pub fn print(line: impl Display) -> Result<()> {
+    if IS_MUTE {
+        return Ok(());
+    }
     match writeln!(io::stdout(), "{line}") {
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
         result => result.doing("write", "standard output"),
@@ -15,7 +25,9 @@ pub fn print(line: impl Display) -> Result<()> {
 
 /// A line on standard error. There is nowhere to report that this failed.
 pub fn note(line: impl Display) {
-    let _ = writeln!(io::stderr(), "{line}");
+    if !IS_MUTE {
+        let _ = writeln!(io::stderr(), "{line}");
+    }
 }
 
 pub fn warn(line: impl Display) {
@@ -39,4 +51,12 @@ pub fn progress(action: &'static str, bytes: Option<u64>) -> ProgressBar {
 /// "1 shard", "2 shards".
 pub fn count(number: impl TryInto<u8> + Display + Copy, noun: &str) -> String {
     format!("{number} {noun}{}", if matches!(number.try_into(), Ok(1)) { "" } else { "s" })
+}
+
+/// "a", "a and b", "a, b and c".
+pub fn listed(items: &[String]) -> String {
+    match items {
+        [most @ .., last] if !most.is_empty() => format!("{} and {last}", most.join(", ")),
+        _ => items.concat(),
+    }
 }

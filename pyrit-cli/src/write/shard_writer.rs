@@ -1,47 +1,37 @@
 //! Writes some or all of the shard files of a run.
 
+use super::commit::Pending;
 use crate::failure::Result;
-use crate::format::Run;
-use crate::names::Work;
-use crate::pending::{self, Pending, Target};
-use crate::stripe::Stripe;
+use crate::format::{Run, Stripe};
 
-pub struct ShardWriter {
-    indices: Vec<usize>,
-    files: Vec<Pending>,
-}
+/// Each file, with the index of its shard.
+pub struct ShardWriter<'a>(Vec<(&'a mut Pending, usize)>);
 
-impl ShardWriter {
+impl<'a> ShardWriter<'a> {
     /// The first description is left blank, as the content's length and hash may not be known yet.
-    pub fn create(
+    pub fn start(
         run: &Run,
-        targets: &[(usize, Target)],
-        work: Work,
-        mode: u32,
-    ) -> Result<ShardWriter> {
-        let mut files = Vec::new();
-        for (_, target) in targets {
-            let mut file = Pending::create(target.clone(), work, mode)?;
-            file.append(&vec![0; run.description_len()])?;
-            files.push(file);
-        }
-        Ok(ShardWriter { indices: targets.iter().map(|(index, _)| *index).collect(), files })
+        files: &'a mut [Pending],
+        indices: impl IntoIterator<Item = usize>,
+    ) -> Result<Self> {
+        files.iter_mut().try_for_each(|file| file.append(&vec![0; run.description_len()]))?;
+        Ok(ShardWriter(files.iter_mut().zip(indices).collect()))
     }
 
     pub fn write(&mut self, stripe: &Stripe) -> Result<()> {
-        for (file, &index) in self.files.iter_mut().zip(&self.indices) {
-            file.append(stripe.chunk(index))?;
-            file.append(&stripe.tags[index].0)?;
+        for (file, index) in &mut self.0 {
+            file.append(stripe.chunk(*index))?;
+            file.append(&stripe.tags[*index].0)?;
         }
         Ok(())
     }
 
-    pub fn finish(mut self, run: &Run) -> Result<()> {
-        for (file, &index) in self.files.iter_mut().zip(&self.indices) {
+    pub fn finish(self, run: &Run) -> Result<()> {
+        for (file, index) in self.0 {
             let description = run.describe(index);
             file.append(&description)?;
-            file.overwrite_start(&description)?;
+            file.write_at(&description, 0)?;
         }
-        pending::publish(&self.files)
+        Ok(())
     }
 }

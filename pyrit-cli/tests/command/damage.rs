@@ -154,7 +154,9 @@ fn wrong_bytes_with_right_checksums_never_pass() {
     scratch.edit(&shard(5), |bytes| forge_chunk(bytes));
     assert_heals(&scratch, &whole, LEN);
 
+    // With no shard to spare, nothing can tell which is wrong.
     scratch.edit(&shard(1), |bytes| forge_chunk(bytes));
+    (4..6).for_each(|index| scratch.remove(shard(index)));
     let damaged = scratch.snapshot("s");
     for line in ["decode s -o out", "verify s", "repair s"] {
         scratch.run(line).exits(3).says("stored hash");
@@ -170,9 +172,10 @@ fn repair_into_another_folder_leaves_the_sources_alone() {
     scratch.remove(shard(1));
     spoil_chunk(&scratch, 4, 1);
     let damaged = scratch.snapshot("s");
-    scratch
-        .shell("chmod -R a-w s; $0 repair s -o new; code=$?; chmod -R u+w s; exit $code")
-        .exits(0);
+    scratch.shell("chmod -R a-w s").exits(0);
+    scratch.run_unprivileged("repair s").exits(4).says("Permission denied");
+    scratch.run_unprivileged("repair s -o new").exits(0);
+    scratch.shell("chmod -R u+w s").exits(0);
     assert_eq!(scratch.snapshot("s"), damaged);
     assert_eq!(scratch.names("new"), ["f.001.pyrit", "f.004.pyrit"]);
     assert!(scratch.snapshot("new").0.iter().all(|(name, bytes)| whole.0[name] == *bytes));
@@ -180,7 +183,7 @@ fn repair_into_another_folder_leaves_the_sources_alone() {
     scratch.remove("new/f.004.pyrit");
     scratch.run("repair s -o new").exits(0);
     assert_eq!(scratch.names("new"), ["f.001.pyrit", "f.004.pyrit"]);
-    scratch.run("verify s new").exits(0).says("damaged duplicate of shard 4");
+    scratch.run("verify s new").exits(1).says("damaged duplicate of shard 4");
 }
 
 #[test]

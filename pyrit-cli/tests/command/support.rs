@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::ffi::{OsStr, OsString};
 use std::fs;
 use std::io::Write;
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Output, Stdio};
 use std::time::Duration;
@@ -143,6 +144,24 @@ impl Scratch {
 
     pub fn run(&self, line: &str) -> Ran {
         finish(self.start(line))
+    }
+
+    /// Runs it as a user whom modes bind. Root gives the whole folder to one, with a copy of the program.
+    pub fn run_unprivileged(&self, line: &str) -> Ran {
+        if !rustix::process::geteuid().is_root() {
+            return self.run(line);
+        }
+        let copy = tempfile::tempdir().unwrap();
+        let program = copy.path().join("pyrit");
+        self.shell(&format!(
+            "cp $0 {0} && chown -R 12345:12345 . {1}",
+            program.display(),
+            copy.path().display()
+        ))
+        .exits(0);
+        let mut command = Command::new(program);
+        command.args(line.split_whitespace()).current_dir(self.0.path()).uid(12345).gid(12345);
+        Ran(command.output().unwrap())
     }
 
     /// Runs a shell script in which `$0` is the program.

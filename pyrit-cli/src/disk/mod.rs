@@ -1,0 +1,192 @@
+//! Every call on a file or a folder goes through here, so that tests can fail each one, or cut the
+//! power after it.
+
+mod file;
+#[cfg(test)]
+pub mod rig;
+
+pub use file::{File, Lock};
+use rustix::io::Errno;
+use std::ffi::OsString;
+use std::fs::{self, FileType, Metadata};
+use std::io::{self, ErrorKind};
+use std::os::unix::fs::MetadataExt;
+use std::panic::Location;
+use std::path::{Path, PathBuf};
+
+/// What a call does to its path.
+#[derive(Clone, Copy)]
+#[cfg_attr(not(test), allow(dead_code, reason = "only the tests look at calls"))]
+enum Call<'a> {
+    /// Leaves it as it is.
+    Look,
+    /// Changes its content or its mode.
+    Write,
+    /// Makes or removes its name.
+    Name,
+    Rename(&'a Path),
+    /// Makes a file's content last, or a folder's names, at the request of this place in the source.
+    Sync(&'static Location<'static>),
+}
+
+#[cfg(test)]
+use rig::{call, portion};
+
+#[cfg(not(test))]
+fn call<T>(_: &Path, _: Call, work: impl FnOnce() -> io::Result<T>) -> io::Result<T> {
+    work()
+}
+
+/// How much of `len` bytes to ask for in one read or write.
+#[cfg(not(test))]
+fn portion(_: &Path, len: usize) -> usize {
+    len
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct FileId(u64, u64);
+
+impl FileId {
+    pub fn of(metadata: &Metadata) -> FileId {
+        FileId(metadata.dev(), metadata.ino())
+    }
+}
+
+/// Tells whether a file is still the one that was looked at.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Stamp {
+    pub id: FileId,
+    len: u64,
+    modified: (i64, i64),
+}
+
+impl Stamp {
+    pub fn of(file: &Metadata) -> Stamp {
+        Stamp { id: FileId::of(file), len: file.len(), modified: (file.mtime(), file.mtime_nsec()) }
+    }
+}
+
+/// Whether a file that is being read has changed. The change time catches a writer that puts the
+/// modification time back.
+pub fn has_changed(before: &Metadata, after: &Metadata) -> bool {
+    let state = |file: &Metadata| (Stamp::of(file), file.ctime(), file.ctime_nsec());
+    state(before) != state(after)
+}
+
+fn is_one_of(error: &io::Error, numbers: &[Errno]) -> bool {
+    Errno::from_io_error(error).is_some_and(|number| numbers.contains(&number))
+}
+
+/// Whether nothing has the path.
+pub fn is_absence(error: &io::Error) -> bool {
+    is_one_of(error, &[Errno::NOENT, Errno::NOTDIR, Errno::LOOP])
+}
+
+/// Whether the medium has failed. Any other error is trouble on our side, and says nothing of the data.
+pub fn is_damage(error: &io::Error) -> bool {
+    #[cfg(target_os = "linux")]
+    if is_one_of(error, &[Errno::UCLEAN, Errno::NODATA]) {
+        return true;
+    }
+    is_one_of(error, &[Errno::IO, Errno::BADMSG, Errno::NXIO, Errno::NODEV])
+}
+
+fn is_unsupported(error: &io::Error) -> bool {
+    is_one_of(error, &[Errno::INVAL, Errno::NOTSUP, Errno::OPNOTSUPP, Errno::NOSYS, Errno::NOTTY])
+}
+
+fn if_present<T>(result: io::Result<T>) -> io::Result<Option<T>> {
+    match result {
+        Err(error) if is_absence(&error) => Ok(None),
+        result => result.map(Some),
+    }
+}
+
+/// What `path` leads to.
+pub fn metadata(path: &Path) -> io::Result<Metadata> {
+    call(path, Call::Look, || fs::metadata(path))
+}
+
+/// What `path` leads to, if anything.
+pub fn find(path: &Path) -> io::Result<Option<Metadata>> {
+    if_present(metadata(path))
+}
+
+/// What has the name `path`, which may be a link.
+pub fn occupant(path: &Path) -> io::Result<Option<Metadata>> {
+    if_present(call(path, Call::Look, || fs::symlink_metadata(path)))
+}
+
+pub fn real_path(path: &Path) -> io::Result<PathBuf> {
+    call(path, Call::Look, || fs::canonicalize(path))
+}
+
+pub fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// In the order of the names.
+pub fn list(folder: &Path) -> io::Result<Vec<(OsString, FileType)>> {
+    let entry = |entry: io::Result<fs::DirEntry>| {
+        entry.and_then(|entry| Ok((entry.file_name(), entry.file_type()?)))
+    };
+    let mut entries: Vec<_> =
+        call(folder, Call::Look, || fs::read_dir(folder)?.map(entry).collect())?;
+    entries.sort_unstable_by(|a: &(OsString, _), b| a.0.cmp(&b.0));
+    Ok(entries)
+}
+
+pub fn create_folder(path: &Path, mode: u32) -> io::Result<()> {
+    use std::os::unix::fs::DirBuilderExt;
+    call(path, Call::Name, || fs::DirBuilder::new().mode(mode).create(path))
+}
+
+pub fn remove(path: &Path) -> io::Result<()> {
+    call(path, Call::Name, || fs::remove_file(path))
+}
+
+/// Takes the place of whatever is at `to`, in one step.
+pub fn rename_over(from: &Path, to: &Path) -> io::Result<()> {
+    call(from, Call::Rename(to), || fs::rename(from, to))
+}
+
+/// Fails with [`ErrorKind::AlreadyExists`] if something is at `to`.
+pub fn rename_new(from: &Path, to: &Path) -> io::Result<()> {
+    call(from, Call::Rename(to), || {
+        #[cfg(any(target_os = "linux", target_vendor = "apple"))]
+        {
+            use rustix::fs::{CWD, RenameFlags, renameat_with};
+            match renameat_with(CWD, from, CWD, to, RenameFlags::NOREPLACE).map_err(io::Error::from)
+            {
+                Err(error) if is_unsupported(&error) => {}
+                result => return result,
+            }
+        }
+        // NFS has no such rename, and FAT has no hard links either.
+        match fs::hard_link(from, to) {
+            Ok(()) => fs::remove_file(from),
+            Err(_) if if_present(fs::symlink_metadata(to))?.is_some() => {
+                Err(ErrorKind::AlreadyExists.into())
+            }
+            Err(_) => fs::rename(from, to),
+        }
+    })
+}
+
+/// Makes the names in `folder` last through a power cut.
+#[track_caller]
+pub fn sync_folder(folder: &Path) -> io::Result<()> {
+    call(folder, Call::Sync(Location::caller()), || match fs::File::open(folder) {
+        // A folder can be writable and not readable.
+        Err(error) if error.kind() == ErrorKind::PermissionDenied => {
+            rustix::fs::sync();
+            Ok(())
+        }
+        opened => file::sync_if_possible(&opened?),
+    })
+}
+
+/// Whether this user could have changed the names in `folder`.
+pub fn is_writable(folder: &Path) -> bool {
+    rustix::fs::access(folder, rustix::fs::Access::WRITE_OK).is_ok()
+}

@@ -1,0 +1,178 @@
+//! Fails every file call of the commands in turn, and cuts the power after every one.
+
+mod scenarios;
+
+use crate::disk::rig::{Fault, Rig, Site};
+use crate::failure::Exit;
+use fastrand::Rng;
+use rustix::io::Errno;
+use scenarios::{SCENARIOS, Scenario, run};
+
+/// What was broken.
+type Outcome = Result<(), String>;
+
+struct Bench {
+    rig: Rig,
+    rng: Rng,
+    scenario: &'static Scenario,
+}
+
+impl Bench {
+    fn new(scenario: &'static Scenario, deleted_sync: Option<Site>) -> Bench {
+        let rig = Rig::new();
+        rig.state.lock().unwrap().deleted_sync = deleted_sync;
+        Bench { rig, rng: Rng::with_seed(1), scenario }
+    }
+
+    fn reset(&self) {
+        self.rig.clear();
+        (self.scenario.set_up)(&self.rig.root);
+        self.rig.power_on();
+    }
+
+    /// The number of calls in a run without faults, and of those that change something.
+    fn count(&self) -> (usize, usize) {
+        self.reset();
+        assert_eq!(self.run(Fault::None), Some(Exit::Done), "{}", self.scenario.line);
+        let state = self.rig.state.lock().unwrap();
+        (state.calls, state.changes)
+    }
+
+    /// `None` if it was stopped.
+    fn run(&self, fault: Fault) -> Option<Exit> {
+        let exit = self.rig.with(fault, || run(&self.rig.root, self.scenario.line));
+        (!self.rig.state.lock().unwrap().is_stopped).then_some(exit)
+    }
+
+    fn require(&self, holds: bool, what: &str) -> Outcome {
+        holds.then_some(()).ok_or_else(|| format!("`{}`: {what}", self.scenario.line))
+    }
+
+    fn check_after_a_cut(&mut self, exit: Option<Exit>) -> Outcome {
+        let is_on_the_device = !self.rig.state.lock().unwrap().has_unsynced_device;
+        self.rig.cut_power(&mut self.rng);
+        self.require((self.scenario.is_safe)(&self.rig.root), "data was lost")?;
+        let is_true = exit != Some(Exit::Done)
+            || (is_on_the_device && (self.scenario.is_done)(&self.rig.root));
+        self.require(is_true, "exit code 0 was not true")
+    }
+
+    /// A last run finishes the job, or finds it finished and will not overwrite it.
+    fn finish(&mut self) -> Outcome {
+        let exit = self.run(Fault::None);
+        let may_refuse = exit == Some(Exit::Usage) && !self.scenario.line.contains("--force");
+        self.require(
+            exit == Some(Exit::Done) || may_refuse,
+            &format!("the last run ended with {exit:?}"),
+        )?;
+        self.require(
+            (self.scenario.is_done)(&self.rig.root),
+            "the last run did not finish the job",
+        )?;
+        self.check_after_a_cut(exit)
+    }
+
+    fn fail_each_call(&mut self) -> Outcome {
+        for number in 0..self.count().0 {
+            let errors =
+                [Errno::IO, Errno::NOSPC, Errno::MFILE].map(|error| Fault::Fail(number, error));
+            for fault in errors.into_iter().chain([Fault::Short(number)]) {
+                self.reset();
+                let exit = self.run(fault);
+                let is_fair = match fault {
+                    Fault::Short(_) => exit == Some(Exit::Done),
+                    // A failing medium can lose a set that had no shard to spare, or hide one of two.
+                    Fault::Fail(_, Errno::IO) => true,
+                    _ => matches!(exit, Some(Exit::Done | Exit::Io)),
+                };
+                let outcome = self.require(is_fair, &format!("it ended with {exit:?}"));
+                let outcome = outcome
+                    .and_then(|()| self.check_after_a_cut(exit))
+                    .and_then(|()| self.finish());
+                outcome.map_err(|what| format!("{what}, after {fault:?}"))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A kill is a stop after which the power stays on, and so nothing more is certain to last.
+    fn stop_twice(&mut self, first: usize, is_kill: bool, second: Fault) -> Outcome {
+        self.reset();
+        let exit = self.run(Fault::Stop(first));
+        if !is_kill {
+            self.check_after_a_cut(exit)?;
+        }
+        let exit = self.run(second);
+        self.check_after_a_cut(exit)?;
+        self.finish()
+    }
+
+    fn cut_after_each_call(&mut self) -> Outcome {
+        let changes = self.count().1;
+        for first in (0..=changes).rev() {
+            for round in 0..12 {
+                let second = if round < 4 {
+                    Fault::None
+                } else {
+                    Fault::Stop(self.rng.usize(..=changes + 4))
+                };
+                let outcome = self.stop_twice(first, round % 2 == 0, second);
+                outcome.map_err(|what| {
+                    format!("{what}, after a stop at {first} and {second:?}, round {round}")
+                })?;
+            }
+        }
+        Ok(())
+    }
+}
+
+#[test]
+fn any_call_may_fail() {
+    for scenario in SCENARIOS {
+        Bench::new(scenario, None).fail_each_call().unwrap();
+    }
+}
+
+#[test]
+fn the_power_may_go_after_any_call_and_again_in_the_next_run() {
+    for scenario in SCENARIOS {
+        Bench::new(scenario, None).cut_after_each_call().unwrap();
+    }
+}
+
+#[test]
+fn deleting_any_one_sync_fails_that_test() {
+    let sites_of = |scenario| {
+        let bench = Bench::new(scenario, None);
+        bench.count();
+        bench.rig.state.lock().unwrap().sync_sites.clone()
+    };
+    let used: Vec<_> = SCENARIOS.iter().map(|scenario| (scenario, sites_of(scenario))).collect();
+    let sites: std::collections::BTreeSet<Site> =
+        used.iter().flat_map(|(_, sites)| sites).copied().collect();
+    assert_eq!(
+        sites.len(),
+        syncs_in(concat!(env!("CARGO_MANIFEST_DIR"), "/src").as_ref()),
+        "{sites:#?}"
+    );
+    for site in sites {
+        let mut users = used.iter().filter(|(_, sites)| sites.contains(site));
+        let is_missed = users
+            .any(|(scenario, _)| Bench::new(scenario, Some(site)).cut_after_each_call().is_err());
+        assert!(is_missed, "no test needs the sync at {site}");
+    }
+}
+
+/// The places in the source that ask for a sync, so that none is left out of the scenarios.
+fn syncs_in(path: &std::path::Path) -> usize {
+    if path.ends_with("disk") || path.ends_with("fault_tests") {
+        return 0;
+    } else if path.is_dir() {
+        return path.read_dir().unwrap().map(|entry| syncs_in(&entry.unwrap().path())).sum();
+    }
+    let source = std::fs::read_to_string(path).unwrap();
+    ["sync_folders(", ".sync()", ".sync_if_possible()"]
+        .iter()
+        .map(|call| source.matches(call).count())
+        .sum()
+}

@@ -1,0 +1,160 @@
+//! The commands that are interrupted, and what must hold afterwards.
+
+use crate::commands::{self, arguments::Command};
+use crate::failure::Exit;
+use crate::read::recover::{Extent, assess, recover};
+use crate::read::{discover::discover, health::Health, set::Set, stripes::Method};
+use clap::Parser;
+use std::fs;
+use std::path::Path;
+
+const OLD: &[u8] = b"what was there before";
+const NEW: &[u8] = b"what is to be there afterwards";
+
+/// In its lines, `@` stands for the rig's folder.
+pub struct Scenario {
+    pub line: &'static str,
+    pub set_up: fn(&Path),
+    /// What holds at every moment.
+    pub is_safe: fn(&Path) -> bool,
+    /// What exit code 0 promises.
+    pub is_done: fn(&Path) -> bool,
+}
+
+pub fn run(root: &Path, line: &str) -> Exit {
+    let words = line.split(' ').map(|word| word.replace('@', root.to_str().unwrap()));
+    commands::run(&Command::parse_from(["pyrit".to_owned()].into_iter().chain(words)))
+}
+
+fn sets(root: &Path) -> Vec<Set> {
+    discover(&["a", "b", "c", "d", "c/deep"].map(|folder| root.join(folder)), None).unwrap().sets
+}
+
+/// The content of each set that can be decoded.
+fn contents(root: &Path) -> Vec<Vec<u8>> {
+    let decoded = |set: &Set| {
+        let mut content = Vec::new();
+        let findings = recover(set, Method::Quick, Extent::All, "", |stripe| {
+            content.extend(stripe.content());
+            Ok(())
+        });
+        findings.unwrap().is_recovered.then_some(content)
+    };
+    sets(root).iter().filter_map(decoded).collect()
+}
+
+fn has_old_or_new(root: &Path) -> bool {
+    contents(root).iter().any(|content| content == OLD || content == NEW)
+}
+
+/// Whether there is one set, with this content and a good file for every shard.
+fn is_intact(root: &Path, content: &[u8]) -> bool {
+    let has_all = |set: &Set| {
+        Health::new(set, Some(&assess(set, Extent::All).unwrap().1)).bad_shards().is_empty()
+    };
+    contents(root) == [content] && sets(root).iter().all(has_all)
+}
+
+fn has_only_new(root: &Path) -> bool {
+    is_intact(root, NEW)
+}
+
+fn inputs(root: &Path) {
+    fs::write(root.join("old"), OLD).unwrap();
+    fs::write(root.join("new"), NEW).unwrap();
+}
+
+fn old_set(root: &Path, options: &str) {
+    inputs(root);
+    assert_eq!(run(root, &format!("encode @/old --name f {options}")), Exit::Done);
+}
+
+fn spoil(path: &Path) {
+    let mut bytes = fs::read(path).unwrap();
+    bytes[100] ^= 1;
+    fs::write(path, bytes).unwrap();
+}
+
+/// As after a power cut in which only the renames in `b` lasted.
+fn half_renamed(root: &Path) {
+    fs::write(root.join("older"), "not wanted").unwrap();
+    assert_eq!(run(root, "encode @/older --name f -k 3 -r 1 -o @/a -o @/b"), Exit::Done);
+    old_set(root, "-k 3 -r 1 -o @/x -o @/y");
+    for index in [0, 2] {
+        let rename = |from: String, to: String| fs::rename(root.join(from), root.join(to)).unwrap();
+        rename(format!("x/f.00{index}.pyrit"), format!("a/.f.00{index}.pyrit.pyrit-encoding"));
+        rename(format!("y/f.00{}.pyrit", index + 1), format!("b/f.00{}.pyrit", index + 1));
+    }
+}
+
+fn output_is(root: &Path, content: &[u8]) -> bool {
+    fs::read(root.join("new")).is_ok_and(|found| found == content)
+}
+
+const fn encoding(line: &'static str, set_up: fn(&Path), is_safe: fn(&Path) -> bool) -> Scenario {
+    Scenario { line, set_up, is_safe, is_done: has_only_new }
+}
+
+const fn repairing(line: &'static str, set_up: fn(&Path)) -> Scenario {
+    Scenario { line, set_up, is_safe: has_old_or_new, is_done: |root| is_intact(root, OLD) }
+}
+
+pub const SCENARIOS: &[Scenario] = &[
+    encoding("encode @/new --name f -k 3 -r 1 -o @/c/deep", inputs, |_| true),
+    encoding("encode @/new --name f -k 3 -r 1 -o @/a -o @/b", inputs, |_| true),
+    encoding(
+        "encode @/new --name f -k 3 -r 1 -o @/a --force",
+        |root| old_set(root, "-k 3 -r 1 -o @/a"),
+        has_old_or_new,
+    ),
+    encoding(
+        "encode @/new --name f -k 3 -r 1 -o @/a -o @/b --force",
+        |root| old_set(root, "-k 3 -r 1 -o @/a -o @/b"),
+        has_old_or_new,
+    ),
+    // The surplus shards are enough to give the old content.
+    encoding(
+        "encode @/new --name f -k 2 -r 0 -o @/a -o @/b --force",
+        |root| old_set(root, "-k 2 -r 3 -o @/a -o @/b -o @/a"),
+        has_old_or_new,
+    ),
+    encoding("encode @/new --name f -k 3 -r 1 -o @/a -o @/b --force", half_renamed, has_old_or_new),
+    // It is not given the folder that shows what the leftovers are part of.
+    encoding("encode @/new --name f -k 3 -r 1 -o @/a --force", half_renamed, has_old_or_new),
+    repairing("repair @/a @/b", half_renamed),
+    repairing("repair @/a", |root| {
+        old_set(root, "-k 2 -r 2 -o @/a");
+        fs::remove_file(root.join("a/f.000.pyrit")).unwrap();
+        spoil(&root.join("a/f.002.pyrit"));
+    }),
+    repairing("repair @/a @/b @/c @/d", |root| {
+        old_set(root, "-k 2 -r 2 -o @/a -o @/b -o @/c -o @/d");
+        fs::remove_file(root.join("b/f.001.pyrit")).unwrap();
+        spoil(&root.join("a/f.000.pyrit"));
+    }),
+    repairing("repair @/a -o @/c/deep", |root| {
+        old_set(root, "-k 2 -r 2 -o @/a");
+        fs::remove_file(root.join("a/f.001.pyrit")).unwrap();
+    }),
+    Scenario {
+        line: "decode @/a -o @/new --force",
+        set_up: |root| old_set(root, "-k 2 -r 1 -o @/a"),
+        is_safe: |root| output_is(root, NEW) || output_is(root, OLD),
+        is_done: |root| output_is(root, OLD),
+    },
+    Scenario {
+        line: "decode @/a @/b -o @/out/",
+        set_up: |root| old_set(root, "-k 2 -r 1 -o @/a -o @/b"),
+        is_safe: |root| fs::read(root.join("out/f")).ok().is_none_or(|found| found == OLD),
+        is_done: |root| fs::read(root.join("out/f")).is_ok_and(|found| found == OLD),
+    },
+    Scenario {
+        line: "decode @/a -o @/device",
+        set_up: |root| {
+            old_set(root, "-k 2 -r 1 -o @/a");
+            std::os::unix::fs::symlink("/dev/null", root.join("device")).unwrap();
+        },
+        is_safe: has_old_or_new,
+        is_done: has_old_or_new,
+    },
+];

@@ -1,0 +1,11 @@
+//! Finding sets, reading them, and judging them. Nothing here changes a file.
+
+mod chunks;
+pub mod discover;
+pub mod health;
+pub mod identify;
+mod listing;
+mod matching;
+pub mod recover;
+pub mod set;
+pub mod stripes;

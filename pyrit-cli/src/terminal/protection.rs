@@ -1,0 +1,73 @@
+//! Says how many of a set's folders can be lost.
+
+use super::{listed, print, warn};
+use crate::disk;
+use crate::failure::Result;
+use crate::format::Run;
+use crate::format::names::shown;
+use crate::write::placement;
+use std::collections::BTreeMap;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+pub struct Protection {
+    folders: Vec<PathBuf>,
+    pub to_spare: usize,
+    shape: (usize, usize),
+}
+
+impl Protection {
+    /// From the real folder and the index of each good shard file.
+    pub fn of<'a>(run: &Run, shards: impl IntoIterator<Item = (&'a Path, usize)>) -> Protection {
+        let mut layout: BTreeMap<&Path, Vec<usize>> = BTreeMap::new();
+        shards
+            .into_iter()
+            .for_each(|(folder, index)| layout.entry(folder).or_default().push(index));
+        let (folders, layout): (Vec<_>, Vec<_>) =
+            layout.into_iter().map(|(folder, held)| (folder.to_owned(), held)).unzip();
+        let to_spare = placement::folders_to_spare(&layout, run.data_shards);
+        Protection { folders, to_spare, shape: (run.data_shards, run.parity_shards) }
+    }
+
+    pub fn folders(&self) -> usize {
+        self.folders.len()
+    }
+
+    /// Says nothing of a set in one folder, unless `was_spread`.
+    pub fn tell(&self, was_spread: bool) -> Result<()> {
+        let (folders, spare) = (self.folders.len(), self.to_spare);
+        if folders > 1 {
+            print(format!(
+                "{}{spare} of the {folders} folders can be lost",
+                if spare > 0 { "any " } else { "" }
+            ))?;
+        }
+        let mut devices: BTreeMap<u64, Vec<String>> = BTreeMap::new();
+        for folder in &self.folders {
+            if let Ok(found) = disk::metadata(folder) {
+                devices.entry(found.dev()).or_default().push(shown(folder));
+            }
+        }
+        for sharing in devices.values().filter(|sharing| sharing.len() > 1) {
+            print(format!("{} are on one device, and would be lost with it", listed(sharing)))?;
+        }
+        self.warn(was_spread);
+        Ok(())
+    }
+
+    pub fn warn(&self, was_spread: bool) {
+        let (folders, (k, r)) = (self.folders.len(), self.shape);
+        if self.to_spare > 0 || folders == 0 || (folders == 1 && !was_spread) {
+            return;
+        }
+        let advice = if folders == 1 {
+            "its good shards are all in one".to_owned()
+        } else if (k + r).div_ceil(folders) <= r {
+            format!("keep all its shards good, and at most {r} in a folder")
+        } else {
+            let (k, r) = placement::shape_for(k, folders);
+            format!("use more folders, or encode with -k {k} -r {r}")
+        };
+        warn(format!("losing one folder can lose the file: {advice}"));
+    }
+}
