@@ -45,9 +45,11 @@ pub enum Cache {
     Cold,
 }
 
-/// Each includes the one before.
+/// Each after the first includes the one before.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd, ValueEnum)]
 pub enum Peers {
+    /// Only Pyrit's own C API
+    C,
     /// ISA-L's shuffle kernel for the same instruction set
     Shuffle,
     /// And the kernel that ISA-L picks by itself, and the memory ceiling

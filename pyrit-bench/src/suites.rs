@@ -95,6 +95,10 @@ pub fn standard() -> Vec<(&'static str, Grid)> {
             ),
         ),
         ("A new loss pattern on every call", job(Job::Replan, grid(&[(10, 4)], &[4 * KIB]))),
+        (
+            "The C API",
+            Grid { peers: Peers::C, ..grid(&[(4, 2), (10, 4), (17, 3), (40, 20)], &[4 * KIB]) },
+        ),
         ("Threads", Grid { threads: vec![2], ..grid(&[(40, 20)], &[MIB]) }),
         ("Verifying", job(Job::Verify, grid(&[(10, 4), (17, 3), (40, 20)], &[64 * KIB, 4 * MIB]))),
         (

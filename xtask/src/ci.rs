@@ -1,6 +1,6 @@
 //! All of CI.
 
-use crate::{emulate, outside, support, tables};
+use crate::{capi, emulate, outside, support, tables};
 use anyhow::{Context, Result};
 use xshell::{Shell, cmd};
 
@@ -28,6 +28,7 @@ pub fn run(shell: &Shell) -> Result<()> {
     cmd!(shell, "cargo test --workspace").run()?;
     let in_release = cmd!(shell, "cargo test --release --package pyrit-core --test library --");
     let native = support::run_tests(in_release, &["backends::", "golden::", "of_stack"])?;
+    capi::test(shell)?;
     emulate::old_cpus(shell)?;
     emulate::aarch64(shell)?;
     report_backends(&native)

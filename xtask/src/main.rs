@@ -3,6 +3,7 @@
 extern crate alloc;
 
 mod bench;
+mod capi;
 mod ci;
 mod crash;
 mod emulate;
@@ -30,7 +31,7 @@ use xshell::Shell;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
-    /// Lints, the table check, the tests, and the next three
+    /// Lints, the tests, and the checks of the other CPUs and the bindings
     Ci,
     /// Dispatch and the golden vectors on four older x86 CPUs (needs qemu-user)
     OldCpus,
@@ -38,6 +39,22 @@ enum Task {
     Aarch64,
     /// Run every backend in an unoptimized program without std, on a 2 MiB stack
     NoStd,
+    /// Write pyrit.h from the source of pyrit-capi
+    CHeader {
+        /// Write nothing, and fail if it is stale
+        #[arg(long)]
+        check: bool,
+    },
+    /// Install pyrit.h, libpyrit.a, libpyrit.so and pyrit.pc
+    CInstall {
+        #[arg(long, default_value = "/usr/local")]
+        prefix: PathBuf,
+        /// Put the prefix below this folder, for packaging
+        #[arg(long)]
+        destdir: Option<PathBuf>,
+    },
+    /// Run the C examples against an installation, with sanitizers (needs cc, c++ and pkg-config)
+    CTest,
     /// Derive the checked-in tables from the math
     GenTables {
         /// Write nothing, and fail if a table is stale
@@ -94,6 +111,9 @@ fn main() -> Result<()> {
         Task::OldCpus => emulate::old_cpus(shell),
         Task::Aarch64 => emulate::aarch64(shell),
         Task::NoStd => outside::no_std(),
+        Task::CHeader { check } => capi::header(shell, check),
+        Task::CInstall { prefix, destdir } => capi::install(shell, &prefix, destdir.as_deref()),
+        Task::CTest => capi::test(shell),
         Task::GenTables { check } => tables::generate(shell, check),
         Task::Bench { options } => bench::run(shell, options),
         Task::BenchFiles { mib, rounds } => file_bench::run(shell, mib << 20, rounds.get()),

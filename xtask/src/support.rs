@@ -40,6 +40,14 @@ pub fn is_installed(shell: &Shell, program: &str) -> bool {
     cmd!(shell, "{program} --help").quiet().ignore_status().output().is_ok()
 }
 
+/// Fails unless each program is there, and names the Debian packages that have it.
+pub fn require(shell: &Shell, programs: &[(&str, &str)]) -> Result<()> {
+    for (program, packages) in programs {
+        ensure!(is_installed(shell, program), "{program} is missing: install {packages}");
+    }
+    Ok(())
+}
+
 /// Runs `cargo test` with filters, each of which has to match a test that passes. Returns the output.
 pub fn run_tests(cargo_test: Cmd, filters: &[&str]) -> Result<String> {
     let output = cargo_test.args(filters).ignore_status().output()?;

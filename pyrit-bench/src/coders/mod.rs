@@ -1,5 +1,6 @@
 //! The contenders, behind one interface.
 
+mod c_api;
 mod ceiling;
 pub mod isal;
 mod pyrit;
@@ -53,6 +54,7 @@ pub enum Contender {
     Ceiling,
     PyritEncode,
     PyritOneThread,
+    PyritFromC,
 }
 
 impl Contender {
@@ -66,6 +68,7 @@ impl Contender {
             Contender::RustyErasure => "rusty_erasure",
             Contender::Ceiling => "ceiling",
             Contender::PyritEncode => "own encode",
+            Contender::PyritFromC => "own C API",
             Contender::PyritOneThread => "own 1 thread",
         }
     }
@@ -80,6 +83,10 @@ pub fn for_case(
         vec![(Contender::Pyrit, pyrit::new(case, true)?)];
     if case.job == Job::Verify {
         coders.push((Contender::PyritEncode, pyrit::new(case, false)?));
+        return Ok(coders);
+    }
+    if case.peers == Peers::C && matches!(case.job, Job::Encode | Job::Rebuild) {
+        coders.push((Contender::PyritFromC, Box::new(c_api::CApi::new(case.shape)?)));
         return Ok(coders);
     }
     if let Some(isal) = isal {

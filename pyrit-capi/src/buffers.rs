@@ -1,0 +1,218 @@
+//! Turns C's pointers into references, once all that can be checked of them holds.
+
+use crate::status::*;
+use arrayvec::ArrayVec;
+use std::mem::MaybeUninit;
+use std::{ptr, slice};
+
+pub type List<T> = ArrayVec<T, 256>;
+
+fn null(name: &str) -> Failed {
+    fail(PYRIT_ERROR_NULL, format_args!("`{name}` is NULL"))
+}
+
+/// # Safety
+///
+/// `pointer` is NULL or valid for `'a`.
+#[inline]
+pub unsafe fn required<'a, T>(name: &str, pointer: *const T) -> Result<&'a T> {
+    // SAFETY: as the caller guarantees.
+    unsafe { pointer.as_ref() }.ok_or_else(|| null(name))
+}
+
+/// # Safety
+///
+/// `pointer` is NULL or valid for writing, and nothing else uses it for `'a`.
+#[inline]
+pub unsafe fn result<'a, T>(name: &str, pointer: *mut T) -> Result<&'a mut MaybeUninit<T>> {
+    // SAFETY: as the caller guarantees.
+    unsafe { pointer.cast::<MaybeUninit<T>>().as_mut() }.ok_or_else(|| null(name))
+}
+
+/// # Safety
+///
+/// `first` is NULL, or valid for `count` items if that is at most 256.
+#[inline]
+pub unsafe fn list<'a, T>(name: &str, first: *const T, count: usize) -> Result<&'a [T]> {
+    match count {
+        0 => Ok(&[]),
+        257.. => Err(fail(
+            PYRIT_ERROR_ARGUMENT,
+            format_args!("`{name}` has {count} entries, expected at most 256"),
+        )),
+        _ if first.is_null() => Err(null(name)),
+        // SAFETY: as the caller guarantees.
+        _ => Ok(unsafe { slice::from_raw_parts(first, count) }),
+    }
+}
+
+/// Shards of one length, none of which is NULL or runs past the end of memory.
+#[derive(Clone, Copy)]
+pub struct Shards<'a> {
+    name: &'a str,
+    starts: &'a [*const u8],
+    len: usize,
+}
+
+impl<'a> Shards<'a> {
+    /// # Safety
+    ///
+    /// As for [`list`].
+    #[inline]
+    pub unsafe fn new(
+        name: &'a str,
+        first: *const *const u8,
+        count: usize,
+        len: usize,
+    ) -> Result<Self> {
+        // SAFETY: as the caller guarantees.
+        Shards::of(name, unsafe { list(name, first, count) }?, len)
+    }
+
+    #[inline]
+    pub fn of(name: &'a str, starts: &'a [*const u8], len: usize) -> Result<Self> {
+        if len > isize::MAX as usize {
+            return Err(fail(PYRIT_ERROR_ARGUMENT, format_args!("no shard can have {len} bytes")));
+        }
+        match starts.iter().position(|start| start.addr().wrapping_sub(1) >= usize::MAX - len) {
+            Some(at) if len > 0 && starts[at].is_null() => {
+                Err(fail(PYRIT_ERROR_NULL, format_args!("`{name}[{at}]` is NULL")))
+            }
+            Some(at) if len > 0 => Err(fail(
+                PYRIT_ERROR_ARGUMENT,
+                format_args!("`{name}[{at}]` cannot have {len} bytes"),
+            )),
+            _ => Ok(Shards { name, starts, len }),
+        }
+    }
+
+    /// Fails if one of these overlaps another of them, or one of `others`.
+    #[inline]
+    pub fn require_apart(self, others: Shards) -> Result<()> {
+        // The sign bit is set if two starts are less than `len` apart. Without branches, that takes a
+        // few vector instructions for a whole list.
+        let nearness = |start: *const u8, others: &[*const u8]| {
+            others.iter().fold(0, |signs, other| {
+                let distance = other.addr().wrapping_sub(start.addr());
+                signs
+                    | (distance.wrapping_sub(self.len)
+                        & distance.wrapping_neg().wrapping_sub(self.len))
+            })
+        };
+        let signs = self.starts.iter().enumerate().fold(0, |signs, (at, &start)| {
+            signs | nearness(start, others.starts) | nearness(start, &self.starts[..at])
+        });
+        if signs.cast_signed() < 0 { self.find_overlap(others) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn find_overlap(self, others: Shards) -> Result<()> {
+        self.starts.iter().enumerate().try_for_each(|(at, &start)| {
+            let earlier = Shards { starts: &self.starts[..at], ..self };
+            [others, earlier].into_iter().try_for_each(|shards| {
+                shards.require_clear_of(format_args!("{}[{at}]", self.name), start, self.len)
+            })
+        })
+    }
+
+    /// Fails if the `len` bytes at `start` overlap one of these.
+    pub fn require_clear_of(
+        self,
+        name: std::fmt::Arguments,
+        start: *const u8,
+        len: usize,
+    ) -> Result<()> {
+        let overlaps = |shard: &*const u8| {
+            shard.addr().max(start.addr())
+                < (shard.addr() + self.len).min(start.addr().saturating_add(len))
+        };
+        match self.starts.iter().position(overlaps) {
+            None => Ok(()),
+            Some(at) => Err(fail(
+                PYRIT_ERROR_OVERLAP,
+                format_args!("`{name}` overlaps `{}[{at}]`", self.name),
+            )),
+        }
+    }
+
+    /// The pointers are copied, so that it does no harm if their list lies in an output.
+    #[inline]
+    fn slices(self) -> impl Iterator<Item = *mut [u8]> {
+        let start = move |&start: &*const u8| {
+            if self.len == 0 { ptr::dangling_mut() } else { start.cast_mut() }
+        };
+        self.starts
+            .iter()
+            .map(start)
+            .map(move |start| ptr::slice_from_raw_parts_mut(start, self.len))
+    }
+
+    /// Lists are filled in place, as moving one copies 4 KiB.
+    ///
+    /// # Safety
+    ///
+    /// The shards are valid and unchanged for `'b`.
+    #[inline]
+    pub unsafe fn read<'b>(self, list: &mut List<&'b [u8]>) {
+        // SAFETY: as the caller guarantees.
+        list.extend(self.slices().map(|shard| unsafe { &*shard }));
+    }
+
+    /// # Safety
+    ///
+    /// The shards are writable, and nothing else uses them for `'b`.
+    #[inline]
+    pub unsafe fn write<'b>(self, list: &mut List<&'b mut [u8]>) {
+        // SAFETY: as the caller guarantees.
+        list.extend(self.slices().map(|shard| unsafe { &mut *shard }));
+    }
+
+    pub fn none() -> Shards<'static> {
+        Shards { name: "", starts: &[], len: 0 }
+    }
+}
+
+/// Runs `work` on inputs and on outputs that overlap nothing.
+///
+/// # Safety
+///
+/// All the shards are valid, the outputs are writable, and no other thread writes to any.
+#[inline(always)]
+pub unsafe fn with_sides(
+    inputs: Shards,
+    outputs: Shards,
+    work: impl FnOnce(&[&[u8]], &mut [&mut [u8]]) -> std::result::Result<(), pyrit_core::Error>,
+) -> Result<()> {
+    outputs.require_apart(inputs)?;
+    let (mut read, mut written) = (List::new(), List::new());
+    // SAFETY: as the caller guarantees, and as was just checked.
+    unsafe {
+        inputs.read(&mut read);
+        outputs.write(&mut written);
+    }
+    Ok(work(&read, &mut written)?)
+}
+
+/// Stores a new handle at `out`, or NULL if there is an error.
+///
+/// # Safety
+///
+/// As for [`result`].
+pub unsafe fn create<T>(out: *mut *mut T, make: impl FnOnce() -> Result<T>) -> pyrit_status {
+    guard(|| {
+        // SAFETY: as the caller guarantees.
+        let out = unsafe { result("out", out) }?.write(ptr::null_mut());
+        *out = Box::into_raw(Box::new(make()?));
+        Ok(())
+    })
+}
+
+/// # Safety
+///
+/// `handle` is NULL, or is from [`create`] and is not used again.
+pub unsafe fn free<T>(handle: *mut T) {
+    if !handle.is_null() {
+        // SAFETY: as the caller guarantees.
+        drop(unsafe { Box::from_raw(handle) });
+    }
+}

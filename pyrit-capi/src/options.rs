@@ -1,0 +1,118 @@
+//! The settings of a codec, as numbers.
+
+use crate::status::*;
+use pyrit_core::{Backend, Builder, Codec, Field, Transform};
+use std::ffi::CStr;
+
+/// The smallest field that holds the shape, its usual transform, or the fastest backend.
+pub const PYRIT_DEFAULT: u32 = 0;
+
+/// Up to 16 shards, in blocks of 256 bytes.
+pub const PYRIT_FIELD_GF16: u32 = 4;
+/// Up to 64 shards, in blocks of 384 bytes.
+pub const PYRIT_FIELD_GF64: u32 = 6;
+/// Up to 256 shards, in blocks of 512 bytes.
+pub const PYRIT_FIELD_GF256: u32 = 8;
+
+/// The default if k >= r.
+pub const PYRIT_TRANSFORM_EMBEDDING: u32 = 1;
+/// The default if k < r.
+pub const PYRIT_TRANSFORM_PARITY: u32 = 2;
+
+/// For any CPU.
+pub const PYRIT_BACKEND_PORTABLE: u32 = 1;
+/// SSE2, on x86-64.
+pub const PYRIT_BACKEND_SSE: u32 = 2;
+/// AVX2, on x86-64.
+pub const PYRIT_BACKEND_AVX2: u32 = 3;
+/// AVX-512 F and BW, on x86-64.
+pub const PYRIT_BACKEND_AVX512: u32 = 4;
+/// NEON, on AArch64.
+pub const PYRIT_BACKEND_NEON: u32 = 5;
+
+/// Start from all zeros, which are the defaults: `pyrit_options options = {0};` in C, and `{}` in C++.
+/// Later versions take new settings from `reserved`, so the size never changes.
+#[derive(Clone, Copy, Default)]
+#[repr(C)]
+pub struct pyrit_options {
+    /// A PYRIT_FIELD value. It changes the parity bytes.
+    pub field: u32,
+    /// A PYRIT_TRANSFORM value. It changes the parity bytes.
+    pub transform: u32,
+    /// A PYRIT_BACKEND value. It changes only the speed.
+    pub backend: u32,
+    /// Zeros. Anything else is a setting that this version lacks, and is refused.
+    pub reserved: [u32; 13],
+}
+
+const FIELDS: [(u32, Field); 3] = [
+    (PYRIT_FIELD_GF16, Field::Gf16),
+    (PYRIT_FIELD_GF64, Field::Gf64),
+    (PYRIT_FIELD_GF256, Field::Gf256),
+];
+const TRANSFORMS: [(u32, Transform); 2] = [
+    (PYRIT_TRANSFORM_EMBEDDING, Transform::Embedding),
+    (PYRIT_TRANSFORM_PARITY, Transform::Parity),
+];
+const BACKENDS: [(u32, Backend); 5] = [
+    (PYRIT_BACKEND_PORTABLE, Backend::Portable),
+    (PYRIT_BACKEND_SSE, Backend::Sse),
+    (PYRIT_BACKEND_AVX2, Backend::Avx2),
+    (PYRIT_BACKEND_AVX512, Backend::Avx512),
+    (PYRIT_BACKEND_NEON, Backend::Neon),
+];
+
+fn set<T: Copy>(
+    builder: Builder,
+    (name, number): (&str, u32),
+    values: &[(u32, T)],
+    setter: fn(Builder, T) -> Builder,
+) -> Result<Builder> {
+    match values.iter().find(|(known, _)| *known == number) {
+        Some(&(_, value)) => Ok(setter(builder, value)),
+        None if number == PYRIT_DEFAULT => Ok(builder),
+        None => Err(fail(
+            PYRIT_ERROR_ARGUMENT,
+            format_args!("`options.{name}` is {number}, which is no {name}"),
+        )),
+    }
+}
+
+fn number_of<T: PartialEq>(values: &[(u32, T)], value: T) -> u32 {
+    values.iter().find(|(_, known)| *known == value).map_or(PYRIT_DEFAULT, |(number, _)| *number)
+}
+
+impl pyrit_options {
+    pub(crate) fn build(&self, k: usize, r: usize) -> Result<Codec> {
+        if let Some((at, value)) = self.reserved.iter().enumerate().find(|(_, value)| **value != 0)
+        {
+            return Err(fail(
+                PYRIT_ERROR_ARGUMENT,
+                format_args!("`options.reserved[{at}]` is {value}, expected 0"),
+            ));
+        }
+        let builder = set(Codec::builder(k, r), ("field", self.field), &FIELDS, Builder::field)?;
+        let builder = set(builder, ("transform", self.transform), &TRANSFORMS, Builder::transform)?;
+        Ok(set(builder, ("backend", self.backend), &BACKENDS, Builder::backend)?.build()?)
+    }
+
+    pub(crate) fn of(codec: &Codec) -> pyrit_options {
+        pyrit_options {
+            field: number_of(&FIELDS, codec.field()),
+            transform: number_of(&TRANSFORMS, codec.transform()),
+            backend: number_of(&BACKENDS, codec.backend()),
+            ..pyrit_options::default()
+        }
+    }
+}
+
+pub(crate) fn backend_name(backend: Backend) -> &'static CStr {
+    match backend {
+        Backend::Portable => c"portable",
+        Backend::Sse => c"sse",
+        Backend::Avx2 => c"avx2",
+        Backend::Avx512 => c"avx512",
+        Backend::Neon => c"neon",
+        _ => c"unknown",
+    }
+}

@@ -1,0 +1,78 @@
+//! Rebuilding.
+
+use crate::buffers::{Shards, create, free, list, required, with_sides};
+use crate::codec::pyrit_codec;
+use crate::status::{guard, pyrit_status};
+use pyrit_core::Plan;
+
+/// Computes some shards from k others, as often as you like.
+pub struct pyrit_plan {
+    plan: Plan,
+    outputs: usize,
+}
+
+/// Works out how to compute the shards numbered in `wanted`, data or parity, from k of those in
+/// `present`. Both may be in any order. The plan outlives its codec. On an error, `*out` becomes NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pyrit_plan_new(
+    codec: *const pyrit_codec,
+    present: *const usize,
+    present_count: usize,
+    wanted: *const usize,
+    wanted_count: usize,
+    out: *mut *mut pyrit_plan,
+) -> pyrit_status {
+    // SAFETY: the header's contract covers the handle, the lists and the result.
+    unsafe {
+        create(out, || {
+            let (present, wanted) =
+                (list("present", present, present_count)?, list("wanted", wanted, wanted_count)?);
+            Ok(pyrit_plan {
+                plan: required("codec", codec)?.0.plan(present, wanted)?,
+                outputs: wanted.len(),
+            })
+        })
+    }
+}
+
+/// Frees a plan. It takes NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pyrit_plan_free(plan: *mut pyrit_plan) {
+    // SAFETY: by the header's contract, it is a handle that is not used again.
+    unsafe { free(plan) }
+}
+
+/// The numbers of the k shards that the plan reads: the lowest of those present, in ascending order. The
+/// list lasts as long as the plan. `count` may be NULL. For a NULL plan, the list is NULL and empty.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pyrit_plan_sources(
+    plan: *const pyrit_plan,
+    count: *mut usize,
+) -> *const usize {
+    // SAFETY: the header's contract covers both pointers.
+    unsafe {
+        let sources = plan.as_ref().map(|plan| plan.plan.sources());
+        if !count.is_null() {
+            count.write(sources.map_or(0, <[_]>::len));
+        }
+        sources.map_or(std::ptr::null(), <[_]>::as_ptr)
+    }
+}
+
+/// Overwrites `outputs`, in the order in which they were wanted, from `inputs`, in the order of
+/// pyrit_plan_sources.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pyrit_plan_apply(
+    plan: *const pyrit_plan,
+    inputs: *const *const u8,
+    outputs: *const *mut u8,
+    len: usize,
+) -> pyrit_status {
+    // SAFETY: the header's contract covers the handle, the lists and the shards.
+    guard(|| unsafe {
+        let pyrit_plan { plan, outputs: count } = required("plan", plan)?;
+        let inputs = Shards::new("inputs", inputs, plan.sources().len(), len)?;
+        let outputs = Shards::new("outputs", outputs.cast(), *count, len)?;
+        with_sides(inputs, outputs, |inputs, outputs| plan.apply(inputs, outputs))
+    })
+}

@@ -1,0 +1,260 @@
+//! The C calls, from Rust. `cargo xtask c-test` runs them from C.
+
+#![allow(unsafe_code, clippy::undocumented_unsafe_blocks, reason = "every call is a C call")]
+
+#[path = "../../pyrit-core/tests/counting/mod.rs"]
+mod counting;
+
+use pyrit::*;
+use std::ffi::CStr;
+use std::ptr::{null, null_mut};
+
+const LEN: usize = 1003;
+
+/// An encoded 4+2 stripe, in one buffer.
+struct Stripe {
+    codec: *mut pyrit_codec,
+    bytes: Vec<u8>,
+    shards: [*mut u8; 6],
+}
+
+impl Stripe {
+    fn new() -> Stripe {
+        let mut bytes: Vec<u8> = (0..6 * LEN).map(|at| (at * at / 7) as u8).collect();
+        let (mut codec, first) = (null_mut(), bytes.as_mut_ptr());
+        let shards = std::array::from_fn(|index| first.wrapping_add(index * LEN));
+        assert_eq!(unsafe { pyrit_codec_new(4, 2, null(), &mut codec) }, PYRIT_OK);
+        let stripe = Stripe { codec, bytes, shards };
+        assert_eq!(stripe.encode(stripe.shards, LEN), PYRIT_OK);
+        stripe
+    }
+
+    fn encode(&self, shards: [*mut u8; 6], len: usize) -> pyrit_status {
+        unsafe { pyrit_encode(self.codec, shards.as_ptr().cast(), shards[4..].as_ptr(), len) }
+    }
+
+    fn is_valid(&self) -> bool {
+        let (list, mut matches) = (self.shards.map(<*mut u8>::cast_const), false);
+        assert_eq!(
+            unsafe {
+                pyrit_verify(self.codec, list.as_ptr(), list[4..].as_ptr(), LEN, &mut matches)
+            },
+            PYRIT_OK
+        );
+        matches
+    }
+}
+
+impl Drop for Stripe {
+    fn drop(&mut self) {
+        unsafe { pyrit_codec_free(self.codec) }
+    }
+}
+
+#[track_caller]
+fn assert_fails(status: pyrit_status, expected: pyrit_status, words: &str) {
+    let message = unsafe { CStr::from_ptr(pyrit_last_error()) }.to_str().unwrap();
+    assert!(status == expected && message.contains(words), "{status}: {message}");
+}
+
+#[test]
+fn coding_gives_the_librarys_bytes_and_allocates_nothing() {
+    let (stripe, mut plan, mut encoder) = (Stripe::new(), null_mut(), null_mut());
+    let Stripe { codec, shards, .. } = stripe;
+    let chunks: Vec<_> = stripe.bytes.chunks(LEN).collect();
+    assert!(pyrit_core::Codec::new(4, 2).unwrap().verify(&chunks[..4], &chunks[4..]).unwrap());
+    let (whole, mut outputs, mut fresh) = (stripe.bytes.clone(), [[0; LEN]; 4], null_mut());
+    let places = outputs.each_mut().map(|output| output.as_mut_ptr());
+    unsafe {
+        assert_eq!(pyrit_codec_new(4, 2, null(), &mut fresh), PYRIT_OK);
+        assert_eq!(
+            pyrit_plan_new(codec, [5, 4, 3, 2].as_ptr(), 4, [1, 0].as_ptr(), 2, &mut plan),
+            PYRIT_OK
+        );
+        assert_eq!(pyrit_encoder_new(codec, places[2..].as_ptr(), LEN, &mut encoder), PYRIT_OK);
+        let allocations = counting::allocations();
+        assert_eq!(
+            pyrit_encode(fresh, shards.as_ptr().cast(), shards[4..].as_ptr(), LEN),
+            PYRIT_OK
+        );
+        assert_eq!(
+            pyrit_plan_apply(plan, shards[2..].as_ptr().cast(), places.as_ptr(), LEN),
+            PYRIT_OK
+        );
+        for index in [3, 0, 2, 1] {
+            assert_eq!(pyrit_encoder_finish(encoder), PYRIT_ERROR_TOO_FEW_SHARDS);
+            assert_eq!(pyrit_encoder_add(encoder, index, shards[index]), PYRIT_OK);
+        }
+        assert_eq!(pyrit_encoder_finish(encoder), PYRIT_OK);
+        assert_eq!(
+            pyrit_update(codec, 0, shards[0], shards[1], shards[4..].as_ptr(), LEN),
+            PYRIT_OK
+        );
+        assert!(!stripe.is_valid());
+        shards[0].copy_from(shards[1], LEN);
+        assert!(stripe.is_valid());
+        assert_eq!(counting::allocations(), allocations);
+        pyrit_encoder_free(encoder);
+        pyrit_plan_free(plan);
+        pyrit_codec_free(fresh);
+    }
+    assert!(outputs.iter().eq([1, 0, 4, 5].map(|index| &whole[index * LEN..][..LEN])));
+}
+
+#[test]
+fn wrong_shards_are_found_and_corrected() {
+    let (stripe, mut wrong, mut count) = (Stripe::new(), 9, 9);
+    let Stripe { codec, shards, .. } = stripe;
+    unsafe {
+        *shards[3] ^= 1;
+        assert_fails(
+            pyrit_correct(codec, shards.as_ptr(), LEN, &mut wrong, 0, &mut count),
+            PYRIT_ERROR_ARGUMENT,
+            "at least 1",
+        );
+        assert_fails(
+            pyrit_correct(codec, shards.as_ptr(), LEN, shards[0].cast(), 1, &mut count),
+            PYRIT_ERROR_OVERLAP,
+            "`wrong`",
+        );
+        assert_eq!(
+            pyrit_find_corrupt(codec, shards.as_ptr().cast(), LEN, &mut wrong, 1, &mut count),
+            PYRIT_OK
+        );
+        assert_eq!((wrong, count, stripe.is_valid()), (3, 1, false));
+        assert_eq!(pyrit_correct(codec, shards.as_ptr(), LEN, &mut wrong, 1, &mut count), PYRIT_OK);
+        assert!(stripe.is_valid());
+        *shards[0] ^= 1;
+        *shards[1].add(9) ^= 1;
+        assert_fails(
+            pyrit_correct(codec, shards.as_ptr(), LEN, &mut wrong, 1, &mut count),
+            PYRIT_ERROR_UNCORRECTABLE,
+            "more than 1",
+        );
+    }
+}
+
+#[test]
+fn bad_shards_get_a_status_before_anything_is_written() {
+    let stripe = Stripe::new();
+    let whole = stripe.bytes.clone();
+    let with = |index: usize, start: *mut u8| {
+        let mut shards = stripe.shards;
+        shards[index] = start;
+        stripe.encode(shards, LEN)
+    };
+    assert_fails(with(2, null_mut()), PYRIT_ERROR_NULL, "`data[2]`");
+    assert_fails(with(5, null_mut()), PYRIT_ERROR_NULL, "`parity[1]`");
+    assert_fails(
+        with(4, stripe.shards[4].wrapping_sub(1)),
+        PYRIT_ERROR_OVERLAP,
+        "`parity[0]` overlaps `data[3]`",
+    );
+    assert_fails(
+        with(4, stripe.shards[4].wrapping_add(1)),
+        PYRIT_ERROR_OVERLAP,
+        "`parity[1]` overlaps `parity[0]`",
+    );
+    assert_fails(with(0, stripe.shards[5]), PYRIT_ERROR_OVERLAP, "`parity[1]` overlaps `data[0]`");
+    assert_fails(
+        stripe.encode(stripe.shards, usize::MAX),
+        PYRIT_ERROR_ARGUMENT,
+        "no shard can have",
+    );
+    assert_eq!(stripe.encode([null_mut(); 6], 0), PYRIT_OK);
+    assert_eq!(stripe.bytes, whole);
+    assert_eq!(with(0, stripe.shards[1]), PYRIT_OK, "inputs may overlap each other");
+}
+
+#[test]
+fn bad_handles_counts_and_options_get_a_status() {
+    let stripe = Stripe::new();
+    let (mut codec, mut plan, mut count) = (stripe.codec, null_mut(), 9);
+    unsafe {
+        assert_fails(pyrit_codec_new(200, 57, null(), &mut codec), PYRIT_ERROR_ARGUMENT, "200+57");
+        assert!(codec.is_null());
+        assert_fails(pyrit_codec_new(4, 2, null(), null_mut()), PYRIT_ERROR_NULL, "`out`");
+        let mut options = pyrit_options { field: 5, ..Default::default() };
+        assert_fails(
+            pyrit_codec_new(4, 2, &options, &mut codec),
+            PYRIT_ERROR_ARGUMENT,
+            "`options.field` is 5",
+        );
+        assert_eq!(pyrit_codec_options(stripe.codec, &mut options), PYRIT_OK);
+        assert_eq!(
+            (options.field, options.transform),
+            (PYRIT_FIELD_GF16, PYRIT_TRANSFORM_EMBEDDING)
+        );
+        options.reserved[7] = 1;
+        assert_fails(
+            pyrit_codec_new(4, 2, &options, &mut codec),
+            PYRIT_ERROR_ARGUMENT,
+            "reserved[7]",
+        );
+        assert_fails(pyrit_encode(null(), null(), null(), 1), PYRIT_ERROR_NULL, "`codec`");
+        assert_fails(pyrit_encode(stripe.codec, null(), null(), 1), PYRIT_ERROR_NULL, "`data`");
+        let list = [0, 1, 2].as_ptr();
+        assert_fails(
+            pyrit_plan_new(stripe.codec, list, 3, null(), 0, &mut plan),
+            PYRIT_ERROR_TOO_FEW_SHARDS,
+            "only 3",
+        );
+        assert_fails(
+            pyrit_plan_new(stripe.codec, list, usize::MAX, null(), 0, &mut plan),
+            PYRIT_ERROR_ARGUMENT,
+            "at most 256",
+        );
+        assert_eq!((pyrit_plan_sources(plan, &mut count), count), (null(), 0));
+        pyrit_plan_free(plan);
+    }
+}
+
+#[test]
+fn threads_share_a_handle_and_keep_their_own_messages() {
+    let stripe = Stripe::new();
+    let (codec, shards) =
+        (unsafe { &*stripe.codec }, stripe.shards.map(|shard| shard.expose_provenance()));
+    std::thread::scope(|scope| {
+        for index in 10..14 {
+            scope.spawn(move || {
+                let (shards, mut outputs) =
+                    (shards.map(std::ptr::with_exposed_provenance::<u8>), [[0; LEN]; 2]);
+                let places = outputs.each_mut().map(|output| output.as_mut_ptr());
+                for _ in 0..200 {
+                    let status = unsafe {
+                        pyrit_update(codec, index, shards[0], shards[1], places.as_ptr(), LEN)
+                    };
+                    assert_eq!(
+                        unsafe { pyrit_encode(codec, shards.as_ptr(), places.as_ptr(), LEN) },
+                        PYRIT_OK
+                    );
+                    assert_fails(status, PYRIT_ERROR_ARGUMENT, &format!("index {index}"));
+                }
+                assert_eq!(outputs[1], unsafe { std::slice::from_raw_parts(shards[5], LEN) });
+            });
+        }
+    });
+}
+
+#[test]
+#[cfg_attr(debug_assertions, ignore = "`cargo xtask c-test` runs it in a release build")]
+fn calls_fit_the_stack_that_the_header_states() {
+    let work = || unsafe {
+        let (mut bytes, mut codec, mut wrong, mut count) =
+            (vec![0; 256 * LEN], null_mut(), [0; 64], 0);
+        let shards: Vec<_> = bytes.chunks_mut(LEN).map(<[u8]>::as_mut_ptr).collect();
+        assert_eq!(pyrit_codec_new(128, 128, null(), &mut codec), PYRIT_OK);
+        assert_eq!(
+            pyrit_encode(codec, shards.as_ptr().cast(), shards[128..].as_ptr(), LEN),
+            PYRIT_OK
+        );
+        shards[5].write(1);
+        assert_eq!(
+            pyrit_correct(codec, shards.as_ptr(), LEN, wrong.as_mut_ptr(), 64, &mut count),
+            PYRIT_OK
+        );
+        assert_eq!(wrong[..count], [5]);
+        pyrit_codec_free(codec);
+    };
+    std::thread::Builder::new().stack_size(128 << 10).spawn(work).unwrap().join().unwrap();
+}
