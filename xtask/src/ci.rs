@@ -29,6 +29,7 @@ pub fn run(shell: &Shell) -> Result<()> {
     let in_release = cmd!(shell, "cargo test --release --package pyrit-core --test library --");
     let native = support::run_tests(in_release, &["backends::", "golden::", "of_stack"])?;
     capi::test(shell)?;
+    cmd!(shell, "cargo xtask ceph-test").run()?;
     emulate::old_cpus(shell)?;
     emulate::aarch64(shell)?;
     report_backends(&native)

@@ -4,6 +4,7 @@ extern crate alloc;
 
 mod bench;
 mod capi;
+mod ceph;
 mod ci;
 mod crash;
 mod emulate;
@@ -55,6 +56,16 @@ enum Task {
     },
     /// Run the C examples against an installation, with sanitizers (needs cc, c++ and pkg-config)
     CTest,
+    /// Build target/ceph/libec_pyrit.so for the installed Ceph
+    CephPlugin,
+    /// Lose OSDs of a real cluster on 127.0.0.1, and compare every byte (needs Ceph)
+    CephTest(ceph::Test),
+    /// Measure the plugin beside Ceph's isa plugin
+    CephBench {
+        /// Also run `rados bench` on a cluster
+        #[arg(long)]
+        cluster: bool,
+    },
     /// Derive the checked-in tables from the math
     GenTables {
         /// Write nothing, and fail if a table is stale
@@ -114,6 +125,9 @@ fn main() -> Result<()> {
         Task::CHeader { check } => capi::header(shell, check),
         Task::CInstall { prefix, destdir } => capi::install(shell, &prefix, destdir.as_deref()),
         Task::CTest => capi::test(shell),
+        Task::CephPlugin => ceph::plugin(shell),
+        Task::CephTest(options) => ceph::test(shell, &options),
+        Task::CephBench { cluster } => ceph::bench(shell, cluster),
         Task::GenTables { check } => tables::generate(shell, check),
         Task::Bench { options } => bench::run(shell, options),
         Task::BenchFiles { mib, rounds } => file_bench::run(shell, mib << 20, rounds.get()),

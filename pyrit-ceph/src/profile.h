@@ -1,0 +1,24 @@
+// Reads a pool's profile.
+#pragma once
+
+#include <pyrit.h>
+
+#include <memory>
+
+#include "ceph_interface.h"
+
+namespace pyrit {
+
+struct Settings {
+    unsigned k = 0;
+    unsigned m = 0;
+    std::shared_ptr<const pyrit_codec> codec;
+};
+
+// Writes every default into the profile, so that no later release can read it another way.
+Settings complete(Profile& profile);
+
+// The profile of a stock code that places chunks as this one does.
+Profile for_stock_rule(const Profile& profile);
+
+}  // namespace pyrit
