@@ -1,6 +1,6 @@
 //! All of CI.
 
-use crate::{capi, emulate, outside, support, tables};
+use crate::{capi, emulate, outside, python, support, tables};
 use anyhow::{Context, Result};
 use xshell::{Shell, cmd};
 
@@ -29,6 +29,7 @@ pub fn run(shell: &Shell) -> Result<()> {
     let in_release = cmd!(shell, "cargo test --release --package pyrit-core --test library --");
     let native = support::run_tests(in_release, &["backends::", "golden::", "of_stack"])?;
     capi::test(shell)?;
+    python::test(shell, false)?;
     cmd!(shell, "cargo xtask ceph-test").run()?;
     emulate::old_cpus(shell)?;
     emulate::aarch64(shell)?;

@@ -19,6 +19,7 @@ mod math;
 mod memory;
 mod outside;
 mod packages;
+mod python;
 mod support;
 mod tables;
 mod xor_counts;
@@ -66,6 +67,14 @@ enum Task {
         #[arg(long)]
         cluster: bool,
     },
+    /// Build the wheel, lint and test it, and run the manual's example from it (needs Python 3.11)
+    PythonTest {
+        /// Also install from an sdist, and from the last commit
+        #[arg(long)]
+        from_source: bool,
+    },
+    /// Measure the Python package beside pyeclib and zfec
+    PythonBench,
     /// Derive the checked-in tables from the math
     GenTables {
         /// Write nothing, and fail if a table is stale
@@ -128,6 +137,8 @@ fn main() -> Result<()> {
         Task::CephPlugin => ceph::plugin(shell),
         Task::CephTest(options) => ceph::test(shell, &options),
         Task::CephBench { cluster } => ceph::bench(shell, cluster),
+        Task::PythonTest { from_source } => python::test(shell, from_source),
+        Task::PythonBench => python::bench(shell),
         Task::GenTables { check } => tables::generate(shell, check),
         Task::Bench { options } => bench::run(shell, options),
         Task::BenchFiles { mib, rounds } => file_bench::run(shell, mib << 20, rounds.get()),

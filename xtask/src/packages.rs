@@ -11,7 +11,11 @@ const LIBRARIES: [&str; 7] =
     ["core", "codegen", "kernels", "kernels-sse", "kernels-avx2", "kernels-avx512", "kernels-neon"];
 
 pub fn run(shell: &Shell) -> Result<()> {
-    cmd!(shell, "cargo package --workspace --exclude xtask --exclude pyrit-bench").run()?;
+    cmd!(
+        shell,
+        "cargo package --workspace --exclude xtask --exclude pyrit-bench --exclude pyrit-python"
+    )
+    .run()?;
     let unpacked = tempfile::tempdir()?;
     let folder = unpacked.path();
     let package = |name: &str| folder.join(format!("pyrit-{name}-{VERSION}"));

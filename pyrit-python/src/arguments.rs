@@ -1,0 +1,55 @@
+//! Numbers, names and lists from Python.
+
+use crate::refused;
+use pyo3::exceptions::{PyOverflowError, PyTypeError};
+use pyo3::prelude::*;
+use std::fmt::Debug;
+
+const MOST_SHARDS: usize = 256;
+
+pub fn wrong_type(name: &str, expected: &str, found: &Bound<PyAny>) -> PyErr {
+    let found = found.get_type().name().map_or_else(|_| "that".to_owned(), |name| name.to_string());
+    PyTypeError::new_err(format!("`{name}` must be {expected}, not {found}"))
+}
+
+/// A negative or huge number is a wrong value like any other, and no `OverflowError`.
+pub fn number(name: &str, value: &Bound<PyAny>) -> PyResult<usize> {
+    value.extract().map_err(|error: PyErr| {
+        match error.is_instance_of::<PyOverflowError>(value.py()) {
+            true => refused(format!("`{name}` is {value}, which is out of range")),
+            false => wrong_type(name, "an integer", value),
+        }
+    })
+}
+
+/// No list has more entries than a code has shards, so an endless one is cut off.
+pub fn items<'py>(
+    name: &str,
+    expected: &str,
+    list: &Bound<'py, PyAny>,
+) -> PyResult<Vec<Bound<'py, PyAny>>> {
+    let items = list.try_iter().map_err(|_| wrong_type(name, expected, list))?;
+    let items: Vec<_> = items.take(MOST_SHARDS + 1).collect::<PyResult<_>>()?;
+    if items.len() > MOST_SHARDS {
+        return Err(refused(format!("`{name}` has more than {MOST_SHARDS} entries")));
+    }
+    Ok(items)
+}
+
+pub fn indices(name: &str, list: &Bound<PyAny>) -> PyResult<Vec<usize>> {
+    let numbered = items(name, "a list of shard numbers", list)?.into_iter().enumerate();
+    numbered.map(|(at, index)| number(&format!("{name}[{at}]"), &index)).collect()
+}
+
+pub fn name_of(value: impl Debug) -> String {
+    format!("{value:?}").to_lowercase()
+}
+
+pub fn choice<T: Debug + Copy>(name: &str, text: &str, choices: &[T]) -> PyResult<T> {
+    choices.iter().copied().find(|choice| name_of(choice).eq_ignore_ascii_case(text)).ok_or_else(
+        || {
+            let names: Vec<_> = choices.iter().map(name_of).collect();
+            refused(format!("`{name}` is {text:?}, expected one of {}", names.join(", ")))
+        },
+    )
+}

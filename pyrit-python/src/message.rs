@@ -1,0 +1,58 @@
+//! A message to shards and back, without the copies that `Codec::split` and `Codec::join` make.
+
+use pyrit_core::{Codec, Error, Plan};
+use std::ops::Range;
+
+/// A multiple of every block. Copying and coding this much of each shard in turn reads memory once.
+const PIECE_LEN: usize = 16 * 1536;
+
+fn pieces(len: usize) -> impl Iterator<Item = Range<usize>> {
+    (0..len).step_by(PIECE_LEN).map(move |start| start..len.min(start + PIECE_LEN))
+}
+
+fn cut_mut<'a>(shards: &'a mut [&mut [u8]], piece: &Range<usize>) -> Vec<&'a mut [u8]> {
+    shards.iter_mut().map(|shard| &mut shard[piece.clone()]).collect()
+}
+
+/// The bytes of a message of `len` that a piece of data shard `index` holds. Padding follows them.
+fn place(len: usize, shard_len: usize, index: usize, piece: &Range<usize>) -> Range<usize> {
+    len.min(index * shard_len + piece.start)..len.min(index * shard_len + piece.end)
+}
+
+/// Writes every byte of all `k + r` shards.
+pub fn encode(codec: &Codec, message: &[u8], shards: &mut [&mut [u8]]) -> Result<(), Error> {
+    let shard_len = shards[0].len();
+    pieces(shard_len).try_for_each(|piece| {
+        let mut all = cut_mut(shards, &piece);
+        let (data, parity) = all.split_at_mut(codec.data_shards());
+        for (index, shard) in data.iter_mut().enumerate() {
+            let bytes = &message[place(message.len(), shard_len, index, &piece)];
+            let (filled, padding) = shard.split_at_mut(bytes.len());
+            filled.copy_from_slice(bytes);
+            padding.fill(0);
+        }
+        codec.encode(data, parity)
+    })
+}
+
+/// Writes every byte of `message`. `plan` gives the data shards `lost` from `sources`.
+pub fn decode(
+    plan: &Plan,
+    lost: &[usize],
+    sources: &[&[u8]],
+    message: &mut [u8],
+) -> Result<(), Error> {
+    let (len, shard_len) = (message.len(), sources[0].len());
+    let mut scratch = pyrit_core::ShardBuf::zeroed(lost.len() * PIECE_LEN.min(shard_len));
+    pieces(shard_len).try_for_each(|piece| {
+        let inputs: Vec<_> = sources.iter().map(|shard| &shard[piece.clone()]).collect();
+        let mut rebuilt: Vec<_> = scratch.chunks_mut(piece.len()).take(lost.len()).collect();
+        plan.apply(&inputs, &mut rebuilt)?;
+        let rebuilt = lost.iter().zip(rebuilt.iter().map(|shard| &**shard));
+        for (&index, bytes) in plan.sources().iter().zip(inputs).chain(rebuilt) {
+            let place = &mut message[place(len, shard_len, index, &piece)];
+            place.copy_from_slice(&bytes[..place.len()]);
+        }
+        Ok(())
+    })
+}

@@ -1,0 +1,52 @@
+//! The class `Plan`.
+
+use crate::buffers::{Shards, into_out};
+use crate::refused;
+use pyo3::prelude::*;
+use pyo3::types::{PyList, PyMapping};
+
+/// Computes some shards from k others, as often as you like. `Codec.plan` makes one.
+#[pyclass(module = "pyrit_ec", frozen)]
+pub struct Plan {
+    pub plan: pyrit_core::Plan,
+    /// The numbers of the shards that `apply` gives, in that order.
+    #[pyo3(get)]
+    pub wanted: Vec<usize>,
+}
+
+#[pymethods]
+impl Plan {
+    /// The numbers of the shards that `apply` reads, in ascending order.
+    #[getter]
+    fn sources(&self) -> Vec<usize> {
+        self.plan.sources().to_vec()
+    }
+
+    /// Return the wanted shards as a list of bytes, or overwrite the buffers `out` and return those.
+    ///
+    /// `shards` has the sources in their order, or is `{index: shard}` with at least those.
+    #[pyo3(signature = (shards, *, out = None))]
+    fn apply<'py>(
+        &self,
+        shards: &Bound<'py, PyAny>,
+        out: Option<Bound<'py, PyAny>>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let inputs = if shards.cast::<PyMapping>().is_ok() {
+            let source = |&index: &usize| match shards.contains(index)? {
+                true => shards.get_item(index),
+                false => Err(refused(pyrit_core::Error::MissingShard { index })),
+            };
+            let sources = self.plan.sources().iter().map(source).collect::<PyResult<Vec<_>>>()?;
+            Shards::list("sources", PyList::new(shards.py(), sources)?.as_any())?
+        } else {
+            Shards::list("shards", shards)?
+        };
+        into_out(shards.py(), &inputs, (out, self.wanted.len()), |inputs, outputs| {
+            self.plan.apply(inputs, outputs)
+        })
+    }
+
+    fn __repr__(&self) -> String {
+        format!("<pyrit_ec.Plan from {:?} to {:?}>", self.plan.sources(), self.wanted)
+    }
+}
