@@ -151,18 +151,18 @@ impl<'a> Shards<'a> {
     ///
     /// # Safety
     ///
-    /// The shards are valid and unchanged for `'b`.
+    /// The shards are valid and unchanged while the list is used.
     #[inline]
-    pub unsafe fn read<'b>(self, list: &mut List<&'b [u8]>) {
+    pub unsafe fn read(self, list: &mut List<&[u8]>) {
         // SAFETY: as the caller guarantees.
         list.extend(self.slices().map(|shard| unsafe { &*shard }));
     }
 
     /// # Safety
     ///
-    /// The shards are writable, and nothing else uses them for `'b`.
+    /// The shards are writable, and only the list uses them while it lasts.
     #[inline]
-    pub unsafe fn write<'b>(self, list: &mut List<&'b mut [u8]>) {
+    pub unsafe fn write(self, list: &mut List<&mut [u8]>) {
         // SAFETY: as the caller guarantees.
         list.extend(self.slices().map(|shard| unsafe { &mut *shard }));
     }

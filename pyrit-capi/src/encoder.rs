@@ -82,13 +82,10 @@ pub unsafe extern "C" fn pyrit_encoder_add(
 /// PYRIT_ERROR_TOO_FEW_SHARDS, and you can still add the others.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pyrit_encoder_finish(encoder: *const pyrit_encoder) -> pyrit_status {
-    // SAFETY: by the header's contract, it is NULL or a handle.
     guard(|| {
-        Ok(unsafe { required("encoder", encoder) }?
-            .incremental
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .finish()?)
+        // SAFETY: by the header's contract, it is NULL or a handle.
+        let encoder = unsafe { required("encoder", encoder) }?;
+        Ok(encoder.incremental.lock().unwrap_or_else(PoisonError::into_inner).finish()?)
     })
 }
 
