@@ -1,18 +1,19 @@
 //! Expands `kernels!`: the table of one instruction set's kernels.
 
 use crate::config::{Backend, Shapes};
-use crate::field::Transform;
-use crate::rings;
+use crate::field::{FieldTable, Transform};
 use crate::shapes::{column, per_constant, whole_matrix};
+use crate::{fields, rings};
 use proc_macro2::TokenStream;
-use quote::quote;
+use quote::{format_ident, quote};
 
 pub fn expand(backend: &Backend) -> TokenStream {
     let vector = &backend.vector;
     let codes = backend.fields.iter().map(|shapes| {
         let shared = whole_matrix::shared_kernel(backend, shapes);
+        let fourier = fourier(backend, shapes.field);
         let transforms = Transform::ALL.map(|transform| code(backend, shapes, transform));
-        quote!({ #shared [#(#transforms),*] })
+        quote!({ #shared const FOURIER: Option<&fourier::Shape> = #fourier; [#(#transforms),*] })
     });
     // At least four vectors at a time.
     let lines = quote!({
@@ -54,6 +55,7 @@ fn code(backend: &Backend, shapes: &Shapes, transform: Transform) -> TokenStream
             per_constant: &[#(#per_constant),*],
             whole_matrix: #encoder,
             staged: #staged,
+            fourier: FOURIER,
         }
     }
 }
@@ -71,4 +73,22 @@ fn staged(backend: &Backend, shapes: &Shapes, transform: Transform) -> TokenStre
     quote! {
         staged::Shape { kernel: #kernel, layout: <#whole>::LAYOUT, from: [#staged_from_inputs, #staged_from_outputs] }
     }
+}
+
+/// An `Option<&Shape>`, which both transforms share.
+fn fourier(backend: &Backend, field: &FieldTable) -> TokenStream {
+    if !fields::has_butterflies(field) {
+        return quote!(None);
+    }
+    let (name, planes, enable) =
+        (format_ident!("{}", field.name), field.planes, backend.enable_features());
+    let pass = quote!(fourier::Butterflies<V, fourier::arithmetic::#name, #planes>);
+    let kernel = backend.kernel(&pass, backend.any_length(&pass, &pass));
+    quote! {{
+        #enable
+        unsafe fn arithmetic(next: *const fourier::Step, scratch: *mut u8) -> *const fourier::Step {
+            unsafe { fourier::arithmetic::run::<V, fourier::arithmetic::#name, #planes>(next, scratch) }
+        }
+        Some(&fourier::Shape { kernel: #kernel, arithmetic, slot_len: #planes * V::BYTES })
+    }}
 }

@@ -13,6 +13,7 @@ mod tables;
 mod backend;
 mod config;
 mod entry;
+mod fields;
 mod pass;
 mod print;
 mod rings;
@@ -62,6 +63,13 @@ pub fn kernels(input: TokenStream) -> TokenStream {
 pub fn rings(input: TokenStream) -> TokenStream {
     syn::parse_macro_input!(input as syn::parse::Nothing);
     rings::expand().into()
+}
+
+/// Expands to an implementation of `Field` for each field that has an FFT kernel.
+#[proc_macro]
+pub fn fields(input: TokenStream) -> TokenStream {
+    syn::parse_macro_input!(input as syn::parse::Nothing);
+    fields::expand().into()
 }
 
 /// Expands to an array with, for each byte, its products in `Gf256` with every low nibble and every

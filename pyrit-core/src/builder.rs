@@ -1,7 +1,8 @@
-//! Chooses the field, the transform and the backend of a codec.
+//! Chooses the construction, the field, the transform and the backend of a codec.
 
+use crate::construction::Shape;
 use crate::engine::Engine;
-use crate::{Backend, Codec, Error, Field, Transform};
+use crate::{Backend, Codec, Construction, Error, Field, Transform};
 
 /// The settings of a [`Codec`], from [`Codec::builder`].
 ///
@@ -16,8 +17,7 @@ use crate::{Backend, Codec, Error, Field, Transform};
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Builder {
-    data: usize,
-    parity: usize,
+    shape: Shape,
     field: Option<Field>,
     transform: Option<Transform>,
     backend: Option<Backend>,
@@ -28,8 +28,7 @@ pub struct Builder {
 impl Builder {
     pub(crate) fn new(data: usize, parity: usize) -> Builder {
         Builder {
-            data,
-            parity,
+            shape: Shape { construction: Construction::default(), data, parity },
             field: None,
             transform: None,
             backend: None,
@@ -38,11 +37,23 @@ impl Builder {
         }
     }
 
-    /// Sets the field, which changes the parity bytes. The default is the smallest that holds
-    /// `k + r` shards.
+    /// Sets the construction, which changes the parity bytes.
     ///
-    /// With the field and the transform fixed, a larger `r` only adds parity shards: the earlier
-    /// ones stay valid.
+    /// ```
+    /// use pyrit_core::{Codec, Construction};
+    ///
+    /// let codec = Codec::builder(64, 64).construction(Construction::Fourier).build()?;
+    /// # Ok::<(), pyrit_core::Error>(())
+    /// ```
+    pub fn construction(self, construction: Construction) -> Builder {
+        Builder { shape: Shape { construction, ..self.shape }, ..self }
+    }
+
+    /// Sets the field, which changes the parity bytes. The default is the smallest that holds the
+    /// shape.
+    ///
+    /// In the default construction, with the field and the transform fixed, a larger `r` only adds
+    /// parity shards: the earlier ones stay valid.
     pub fn field(self, field: Field) -> Builder {
         Builder { field: Some(field), ..self }
     }
@@ -78,25 +89,32 @@ impl Builder {
     ///
     /// # Errors
     ///
-    /// If `k` is zero, the field does not hold `k + r` shards, or the CPU lacks the backend.
+    /// If `k` is zero, the field does not hold the shape, the construction does not take the
+    /// transform, or the CPU lacks the backend.
     pub fn build(self) -> Result<Codec, Error> {
-        let Builder { data, parity, .. } = self;
+        let Shape { construction, data, parity } = self.shape;
         if data == 0 {
             return Err(Error::NoDataShards);
         }
-        let holds_all = |field: &Field| data.saturating_add(parity) <= field.size();
+        let holds_all = |field: &Field| self.shape.points() <= field.size();
         let field = self.field.or(Field::ALL.into_iter().find(holds_all)).unwrap_or(Field::Gf256);
-        if !holds_all(&field) {
-            return Err(Error::TooManyShards { data, parity, field });
-        }
-        let transform = self.transform.unwrap_or(if data >= parity {
-            Transform::Embedding
-        } else {
-            Transform::Parity
-        });
+        let transform = match (construction, self.transform) {
+            (Construction::Cauchy, _) if !holds_all(&field) => {
+                return Err(Error::TooManyShards { data, parity, field });
+            }
+            (Construction::Cauchy, Some(transform)) => transform,
+            (Construction::Cauchy, None) if data < parity => Transform::Parity,
+            (Construction::Fourier, _) if !holds_all(&field) => {
+                return Err(Error::FourierShape { data, parity, field });
+            }
+            (_, None | Some(Transform::Embedding)) => Transform::Embedding,
+            (Construction::Fourier, Some(transform)) => {
+                return Err(Error::FourierTransform { transform });
+            }
+        };
         let engine = Engine::new(field, transform, self.backend.unwrap_or_else(Backend::fastest))?;
         #[cfg(feature = "rayon")]
         let engine = Engine { parallel: self.parallel, ..engine };
-        Ok(Codec::with_engine(data, parity, engine))
+        Ok(Codec::with_engine(self.shape, engine))
     }
 }

@@ -1,13 +1,12 @@
 //! The codec: its settings, encoding, and the making of plans.
 
+use crate::construction::Shape;
 use crate::engine::Engine;
-use crate::math::cauchy::Cauchy;
 use crate::shards::{self, IndexSet, List};
-use crate::{Backend, Builder, Error, Field, Plan, Transform};
+use crate::{Backend, Builder, Construction, Error, Field, Plan, Transform};
 use alloc::{boxed::Box, sync::Arc, vec::Vec};
 use core::fmt;
 use once_cell::race::OnceBox;
-use pyrit_kernels::Program;
 
 /// An erasure code with `k` data shards and `r` parity shards.
 ///
@@ -16,8 +15,7 @@ use pyrit_kernels::Program;
 /// nothing and take no lock, unless the codec is parallel.
 #[derive(Clone)]
 pub struct Codec {
-    data: usize,
-    parity: usize,
+    pub(crate) shape: Shape,
     pub(crate) engine: Engine,
     /// Made on first use, as a codec that only rebuilds never needs it.
     encoder: Arc<OnceBox<Plan>>,
@@ -33,28 +31,28 @@ impl Codec {
         Codec::builder(k, r).build()
     }
 
-    /// Like [`Codec::new`], with a choice of field, transform, backend and threads.
+    /// Like [`Codec::new`], with a choice of construction, field, transform, backend and threads.
     pub fn builder(k: usize, r: usize) -> Builder {
         Builder::new(k, r)
     }
 
-    pub(crate) fn with_engine(data: usize, parity: usize, engine: Engine) -> Codec {
-        Codec { data, parity, engine, encoder: Arc::default() }
+    pub(crate) fn with_engine(shape: Shape, engine: Engine) -> Codec {
+        Codec { shape, engine, encoder: Arc::default() }
     }
 
     /// `k`.
     pub fn data_shards(&self) -> usize {
-        self.data
+        self.shape.data
     }
 
     /// `r`.
     pub fn parity_shards(&self) -> usize {
-        self.parity
+        self.shape.parity
     }
 
     /// `k + r`.
     pub fn total_shards(&self) -> usize {
-        self.data + self.parity
+        self.shape.data + self.shape.parity
     }
 
     /// The field.
@@ -65,6 +63,11 @@ impl Codec {
     /// The transform.
     pub fn transform(&self) -> Transform {
         self.engine.transform
+    }
+
+    /// The construction.
+    pub fn construction(&self) -> Construction {
+        self.shape.construction
     }
 
     /// The backend.
@@ -82,12 +85,14 @@ impl Codec {
 
     /// The element by which a data shard is multiplied in a parity shard. Both count from 0.
     ///
-    /// Row 0 is all ones. No element of the matrix is zero, so zero means a place outside it.
+    /// In the default construction, row 0 is all ones. No element of the matrix is zero, so zero means a
+    /// place outside it.
     pub fn coefficient(&self, parity_row: usize, data_column: usize) -> u8 {
-        if parity_row >= self.parity || data_column >= self.data {
+        if parity_row >= self.shape.parity || data_column >= self.shape.data {
             return 0;
         }
-        Cauchy::of(self.field()).coefficient(parity_row, data_column)
+        self.shape
+            .with_code(self.field(), |code| code.element(self.shape.data, parity_row, data_column))
     }
 
     /// Computes the `r` parity shards of the `k` data shards, overwriting whatever they held.
@@ -109,8 +114,8 @@ impl Codec {
         parity: &mut [impl AsMut<[u8]>],
     ) -> Result<(), Error> {
         let (mut inputs, mut outputs) = (List::new(), List::new());
-        shards::borrow(&mut inputs, "data", data, self.data)?;
-        shards::borrow_mut(&mut outputs, "parity", parity, self.parity)?;
+        shards::borrow(&mut inputs, "data", data, self.shape.data)?;
+        shards::borrow_mut(&mut outputs, "parity", parity, self.shape.parity)?;
         self.encoder().overwrite(&inputs, &mut outputs)
     }
 
@@ -132,8 +137,8 @@ impl Codec {
         parity: &[impl AsRef<[u8]>],
     ) -> Result<bool, Error> {
         let (mut inputs, mut outputs) = (List::new(), List::new());
-        shards::borrow(&mut inputs, "data", data, self.data)?;
-        shards::borrow(&mut outputs, "parity", parity, self.parity)?;
+        shards::borrow(&mut inputs, "data", data, self.shape.data)?;
+        shards::borrow(&mut outputs, "parity", parity, self.shape.parity)?;
         self.encoder().compare(&inputs, &outputs)
     }
 
@@ -149,10 +154,10 @@ impl Codec {
         let total = self.total_shards();
         let present = IndexSet::of(present.iter().copied(), total)?;
         IndexSet::of(wanted.iter().copied(), total)?;
-        let mut sources = Vec::with_capacity(self.data);
-        sources.extend((0..total).filter(|&index| present.contains(index)).take(self.data));
-        if sources.len() < self.data {
-            return Err(Error::TooFewShards { present: sources.len(), needed: self.data });
+        let mut sources = Vec::with_capacity(self.shape.data);
+        sources.extend((0..total).filter(|&index| present.contains(index)).take(self.shape.data));
+        if sources.len() < self.shape.data {
+            return Err(Error::TooFewShards { present: sources.len(), needed: self.shape.data });
         }
         Ok(self.checked_plan(sources, wanted.to_vec()))
     }
@@ -160,33 +165,25 @@ impl Codec {
     /// Encoding is the plan that has the data and wants the parity.
     pub(crate) fn encoder(&self) -> &Plan {
         self.encoder.get_or_init(|| {
-            let (data, parity) = (0..self.data, self.data..self.total_shards());
+            let (data, parity) = (0..self.shape.data, self.shape.data..self.total_shards());
             Box::new(self.checked_plan(data.collect(), parity.collect()))
         })
     }
 
     fn checked_plan(&self, sources: Vec<usize>, wanted: Vec<usize>) -> Plan {
-        let size = (sources.len(), wanted.len());
-        let mut program = Program::new(self.engine.target(), size, |matrix, tail| {
-            Cauchy::of(self.field()).decoding_matrix(&sources, &wanted, matrix);
-            // The planes of Gf256 are not alone in using its matrix: the last bytes of every shard do.
-            match self.field() {
-                Field::Gf256 => tail.copy_from_slice(matrix),
-                _ => Cauchy::of(Field::Gf256).decoding_matrix(&sources, &wanted, tail),
-            }
-        });
-        program.mark_as_cauchy(&sources, &wanted);
-        Plan { engine: self.engine, program, sources, wanted, length_multiple: None }
+        let program = self.shape.program(&self.engine, &sources, &wanted);
+        Plan { engine: self.engine, program, sources, wanted, shape: Some(self.shape) }
     }
 }
 
 impl fmt::Debug for Codec {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Codec")
-            .field("data_shards", &self.data)
-            .field("parity_shards", &self.parity)
+            .field("data_shards", &self.shape.data)
+            .field("parity_shards", &self.shape.parity)
             .field("field", &self.field())
             .field("transform", &self.transform())
+            .field("construction", &self.construction())
             .field("backend", &self.backend())
             .finish_non_exhaustive()
     }

@@ -31,7 +31,15 @@ impl Engine {
 
     pub fn target(&self) -> Target {
         let (field, transform) = (self.field as usize, self.transform as usize);
-        Target { kernels: self.kernels, field, transform, l1_ways: dispatch::l1_ways() }
+        let narrower = (self.backend == Backend::Avx512).then(|| Backend::Avx2.kernels().ok());
+        let narrow_kernels = narrower.flatten().unwrap_or(self.kernels);
+        Target {
+            kernels: self.kernels,
+            narrow_kernels,
+            field,
+            transform,
+            l1_ways: dispatch::l1_ways(),
+        }
     }
 
     /// [`Program::run`], on several threads if that was asked for and pays.

@@ -1,6 +1,7 @@
 //! What can be wrong with a call.
 
-use crate::{Backend, Field};
+use crate::math::fourier;
+use crate::{Backend, Field, Transform};
 use core::fmt;
 
 /// Why a call did nothing. The caller's buffers are as they were.
@@ -51,6 +52,10 @@ pub enum Error {
     /// A [`Matrix`](crate::Matrix) takes shard lengths that are a `multiple` of the field's bits,
     /// which `len` is not.
     LengthNotMultiple { len: usize, multiple: usize },
+    /// `field` has too few elements for `data + parity` shards in the Fourier construction.
+    FourierShape { data: usize, parity: usize, field: Field },
+    /// The Fourier construction does not take `transform`.
+    FourierTransform { transform: Transform },
 }
 
 impl fmt::Display for Error {
@@ -60,6 +65,20 @@ impl fmt::Display for Error {
             NoDataShards => write!(f, "a code needs at least 1 data shard, got 0"),
             TooManyShards { data, parity, field } => {
                 write!(f, "{data}+{parity} shards are too many: {field:?} holds {}", field.size())
+            }
+            &FourierShape { data, parity, field } => {
+                let (points, size) = (fourier::points(data, parity), field.size());
+                write!(
+                    f,
+                    "the Fourier construction of {data}+{parity} needs {points} elements, and {field:?} has {size}: "
+                )?;
+                write_what_would_fit(f, data, parity)
+            }
+            FourierTransform { transform } => {
+                write!(
+                    f,
+                    "the Fourier construction takes the Embedding transform, not {transform:?}"
+                )
             }
             UnavailableBackend { backend } => {
                 write!(f, "this CPU cannot run the {backend:?} backend")
@@ -123,6 +142,21 @@ impl fmt::Display for Error {
                 )
             }
         }
+    }
+}
+
+/// A larger field, or else the nearest shapes with fewer shards on one side.
+fn write_what_would_fit(f: &mut fmt::Formatter<'_>, k: usize, r: usize) -> fmt::Result {
+    let fits = |k, r, field: Field| fourier::points(k, r) <= field.size();
+    if let Some(field) = Field::ALL.into_iter().find(|&field| fits(k, r, field)) {
+        return write!(f, "{field:?} would fit");
+    }
+    let most_beside = |other| (1..256).rfind(|&count| fits(count, other, Field::Gf256));
+    match (most_beside(r), most_beside(k)) {
+        (Some(fewer_k), Some(fewer_r)) => write!(f, "{fewer_k}+{r} or {k}+{fewer_r} would fit"),
+        (Some(fewer_k), None) => write!(f, "{fewer_k}+{r} would fit"),
+        (None, Some(fewer_r)) => write!(f, "{k}+{fewer_r} would fit"),
+        (None, None) => write!(f, "128+128 would fit"),
     }
 }
 

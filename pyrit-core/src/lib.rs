@@ -24,7 +24,8 @@
 //! anything, and may lie at any address; [`ShardBuf`] has the fastest one. Every call checks its
 //! arguments before it writes, so an [`Error`] leaves all buffers as they were.
 //!
-//! The parity bytes depend on `k`, `r`, the [`Field`] and the [`Transform`], and on nothing else.
+//! The parity bytes depend on `k`, `r`, the [`Field`], the [`Transform`] and the [`Construction`], and
+//! on nothing else.
 //! Shards can be cut and their pieces coded apart **only at multiples of [`Codec::block_len`]**,
 //! which for [`Field::Gf64`] is 384 and not a power of two.
 //!
@@ -47,6 +48,7 @@ mod arithmetic;
 mod buffer;
 mod builder;
 mod codec;
+mod construction;
 mod corruption;
 mod dispatch;
 mod engine;
@@ -66,6 +68,7 @@ mod update;
 pub use buffer::ShardBuf;
 pub use builder::Builder;
 pub use codec::Codec;
+pub use construction::Construction;
 pub use dispatch::Backend;
 pub use error::Error;
 pub use incremental::Incremental;

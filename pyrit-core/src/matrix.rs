@@ -138,7 +138,7 @@ impl Matrix {
         let (rows, columns) = (self.rows(), self.columns);
         let engine = Engine::new(self.field, transform, Backend::fastest())
             .expect("the fastest backend is an available one");
-        let program = Program::new(engine.target(), (columns, rows), |matrix, tail| {
+        let program = Program::new(engine.target(), (columns, rows), None, |matrix, tail| {
             for (at, element) in matrix.iter_mut().enumerate() {
                 *element = self.elements[at % rows * columns + at / rows];
             }
@@ -146,6 +146,6 @@ impl Matrix {
             tail.fill(1);
         });
         let (sources, wanted) = ((0..columns).collect(), (columns..columns + rows).collect());
-        Plan { engine, program, sources, wanted, length_multiple: Some(self.field.bits()) }
+        Plan { engine, program, sources, wanted, shape: None }
     }
 }

@@ -1,5 +1,6 @@
 //! A matrix made ready for the kernels, with the numbers of the shards on its two sides.
 
+use crate::construction::Shape;
 use crate::engine::Engine;
 use crate::shards::{self, List};
 use crate::{Backend, Error};
@@ -34,8 +35,8 @@ pub struct Plan {
     /// In ascending order.
     pub(crate) sources: Vec<usize>,
     pub(crate) wanted: Vec<usize>,
-    /// Set for a custom matrix, which has no twin in `Gf256` for the bytes after the planes.
-    pub(crate) length_multiple: Option<usize>,
+    /// `None` for a custom matrix, which has no twin in `Gf256` for the bytes after the planes.
+    pub(crate) shape: Option<Shape>,
 }
 
 impl Plan {
@@ -69,11 +70,10 @@ impl Plan {
     /// If the CPU lacks it.
     pub fn with_backend(self, backend: Backend) -> Result<Plan, Error> {
         let engine = Engine { backend, kernels: backend.kernels()?, ..self.engine };
-        let mut program = self.program.on(engine.target());
-        let is_custom = self.length_multiple.is_some();
-        if !is_custom {
-            program.mark_as_cauchy(&self.sources, &self.wanted);
-        }
+        let program = match self.shape {
+            Some(shape) => shape.program(&engine, &self.sources, &self.wanted),
+            None => self.program.on(engine.target()),
+        };
         Ok(Plan { program, engine, ..self })
     }
 
@@ -120,7 +120,7 @@ impl Plan {
     }
 
     pub(crate) fn check_multiple(&self, len: usize) -> Result<(), Error> {
-        match self.length_multiple {
+        match self.shape.is_none().then(|| self.engine.field.bits()) {
             Some(multiple) if !len.is_multiple_of(multiple) => {
                 Err(Error::LengthNotMultiple { len, multiple })
             }

@@ -21,5 +21,6 @@ mod plan;
 pub mod portable;
 pub mod vector;
 
+pub use kernel::fourier::Network;
 pub use kernel::{Kernels, MAX_SHARDS, Outputs, PLANE_LEN};
 pub use plan::{Program, Target};

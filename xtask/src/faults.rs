@@ -23,9 +23,9 @@ const FAULTS: &[[&str; 4]] = &[
     ["stale bytes as padding", "pyrit-cli/src/commands/input.rs", "stripe.pad();", ""],
     [
         "a wrong matrix for the tail bytes",
-        "pyrit-core/src/codec.rs",
-        "Cauchy::of(Field::Gf256).decoding",
-        "Cauchy::of(self.field()).decoding",
+        "pyrit-core/src/construction.rs",
+        "decoding(Field::Gf256)",
+        "decoding(engine.field)",
     ],
     [
         "a thread's range cut inside a block",

@@ -1,8 +1,8 @@
-//! The nested generalized Cauchy matrix of each field, and the decoding matrices that follow.
+//! The nested generalized Cauchy matrix of each field.
 
+use super::code::{Code, Position};
 use super::field::Field;
 use super::tables;
-use arrayvec::ArrayVec;
 
 /// The matrix `a[j][i] = u[j]·v[i] / (x[i] + y[j])`, of which every code is a top-left corner.
 ///
@@ -17,17 +17,6 @@ pub struct Cauchy<'a> {
     pub row_scales: &'a [u8],
 }
 
-/// Where a shard sits in the code, seen as a generalized Reed-Solomon code.
-///
-/// There is one polynomial f of degree below `k` such that for every shard
-/// `symbol · scale = f(point) / P(point)`, where P is the product of `point + x[i]` over the data
-/// shards, leaving out a zero factor.
-#[derive(Clone, Copy)]
-pub struct Position {
-    pub point: u8,
-    pub log_scale: usize,
-}
-
 impl Cauchy<'static> {
     /// The matrix that the format fixes for `field`.
     pub fn of(field: Field) -> Self {
@@ -38,6 +27,7 @@ impl Cauchy<'static> {
 
 impl Cauchy<'_> {
     /// Rows and columns may add up to the size of the field.
+    #[allow(dead_code, reason = "the tables are made from it")]
     pub fn coefficient(&self, row: usize, column: usize) -> u8 {
         let logs = self.field.logs();
         let (x, y) = (self.points[column], self.row_point(row));
@@ -47,9 +37,14 @@ impl Cauchy<'_> {
     fn row_point(&self, row: usize) -> u8 {
         self.points[self.points.len() - 1 - row]
     }
+}
 
-    /// The position of `shard` in a code with `k` data shards and at least one parity shard.
-    pub fn position(&self, k: usize, shard: usize) -> Position {
+impl Code for Cauchy<'_> {
+    fn field(&self) -> Field {
+        self.field
+    }
+
+    fn position(&self, k: usize, shard: usize) -> Position {
         let logs = self.field.logs();
         match shard.checked_sub(k) {
             None => Position {
@@ -60,48 +55,6 @@ impl Cauchy<'_> {
                 point: self.row_point(row),
                 log_scale: logs.order - logs.log(self.row_scales[row]),
             },
-        }
-    }
-
-    /// Fills `columns`, a column for each source, with the matrix that turns the `k` shards
-    /// `sources`, in ascending order, into the shards `wanted`.
-    ///
-    /// By Lagrange interpolation that is again a generalized Cauchy matrix. Its scales differ from
-    /// the encoder's only by the shards that were swapped, so the cost is `k` times their number.
-    pub fn decoding_matrix(&self, sources: &[usize], wanted: &[usize], columns: &mut [u8]) {
-        let (k, logs) = (sources.len(), self.field.logs());
-        let (data, parity) = sources.split_at(sources.partition_point(|&shard| shard < k));
-        let mut kept = data.iter().copied().peekable();
-        let lost = (0..k).filter(|shard| kept.next_if_eq(shard).is_none());
-        let mut swaps = ArrayVec::<(u8, u8), 256>::new();
-        swaps.extend(
-            lost.zip(parity).map(|(lost, &used)| (self.points[lost], self.row_point(used - k))),
-        );
-        let rescaled = |shard: usize| {
-            let Position { point, mut log_scale } = self.position(k, shard);
-            for &(lost, used) in &swaps {
-                log_scale += logs.order + logs.log(point ^ lost) - logs.log(point ^ used);
-            }
-            let log_scale = (log_scale as u32 % logs.order as u32) as usize;
-            Position { point, log_scale }
-        };
-
-        let mut rows = ArrayVec::<Position, 256>::new();
-        rows.extend(wanted.iter().map(|&shard| rescaled(shard)));
-        for (&source, column) in sources.iter().zip(columns.chunks_exact_mut(rows.len().max(1))) {
-            let source = rescaled(source);
-            for (element, row) in column.iter_mut().zip(&rows) {
-                let divisor = row.log_scale + logs.log(row.point ^ source.point);
-                *element = logs.power(source.log_scale + 2 * logs.order - divisor);
-            }
-        }
-        // A shard that is itself a source is only copied.
-        for (row, shard) in wanted.iter().enumerate() {
-            if let Ok(own) = sources.binary_search(shard) {
-                for column in 0..k {
-                    columns[column * rows.len() + row] = u8::from(column == own);
-                }
-            }
         }
     }
 }

@@ -1,14 +1,14 @@
 //! Finds the wrong symbols of one codeword, by the Berlekamp-Massey algorithm.
 
-use super::cauchy::{Cauchy, Position};
+use super::code::{Code, Position};
 use super::field::Logs;
 use alloc::{vec, vec::Vec};
 
 /// The shards whose element differs from the one codeword within `r / 2` of `word`, if there is
 /// such a codeword. `word` has a field element for each of the `k + r` shards.
-pub fn wrong_symbols(cauchy: Cauchy, k: usize, word: &[u8]) -> Option<Vec<usize>> {
-    let logs = cauchy.field.logs();
-    let positions: Vec<Position> = (0..word.len()).map(|shard| cauchy.position(k, shard)).collect();
+pub fn wrong_symbols(code: &dyn Code, k: usize, word: &[u8]) -> Option<Vec<usize>> {
+    let logs = code.field().logs();
+    let positions: Vec<Position> = (0..word.len()).map(|shard| code.position(k, shard)).collect();
     let parity = &positions[k..];
 
     // For m < r, the sum of f(z)·zᵐ / Π(z + z') over all points z is zero. Each symbol already

@@ -1,10 +1,13 @@
-//! The algebra of the code: field, ring, transform and Cauchy matrix.
+//! The algebra of the code: field, ring, transform, the two matrices and the FFT.
 //!
 //! `xtask` compiles this folder too, to derive the checked-in tables, so nothing here may refer to
 //! the rest of the crate.
 
 pub mod cauchy;
+pub mod code;
+pub mod fft;
 pub mod field;
+pub mod fourier;
 pub mod locator;
 #[allow(dead_code, reason = "the kernels get most of it as generated tables")]
 pub mod ring;

@@ -1,7 +1,7 @@
 //! The committed vectors, which pin what a round trip cannot.
 
 use crate::support::{FIELDS, TRANSFORMS, on_every_backend};
-use pyrit_core::{Codec, Field, Transform};
+use pyrit_core::{Codec, Construction, Field, Transform};
 use std::fmt::Debug;
 
 /// 64-bit FNV-1a.
@@ -34,9 +34,10 @@ fn whole_matrix(field: Field) -> impl Iterator<Item = u8> {
 fn golden_vectors_hold_on_every_backend() {
     let lines: Vec<&str> = include_str!("../golden/vectors.txt")
         .lines()
+        .chain(include_str!("../golden/fourier.txt").lines())
         .filter(|line| !line.starts_with('#'))
         .collect();
-    assert!(lines.len() >= 45);
+    assert!(lines.len() >= 45 + 14);
     for line in lines {
         match line.split(' ').collect::<Vec<_>>()[..] {
             ["matrix", field, expected] => {
@@ -44,9 +45,11 @@ fn golden_vectors_hold_on_every_backend() {
             }
             [kind, field, transform, k, r, len, expected] => {
                 let [k, r, len] = [k, r, len].map(|number| number.parse().unwrap());
-                let builder = Codec::builder(k, r)
-                    .field(named(FIELDS, field))
-                    .transform(named(TRANSFORMS, transform));
+                let builder = Codec::builder(k, r).field(named(FIELDS, field));
+                let builder = match transform {
+                    "Fourier" => builder.construction(Construction::Fourier),
+                    _ => builder.transform(named(TRANSFORMS, transform)),
+                };
                 for codec in on_every_backend(&builder.build().unwrap()) {
                     let mut parity = vec![vec![0xa5; len]; r];
                     codec.encode(&data(k, len), &mut parity).unwrap();

@@ -4,6 +4,7 @@ mod any_matrix;
 mod backends;
 mod corruption;
 mod errors;
+mod fourier;
 mod golden;
 #[cfg(unix)]
 mod guard_pages;

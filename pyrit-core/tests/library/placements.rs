@@ -4,7 +4,7 @@ use crate::kernels::exercise;
 use crate::large::long_stripe;
 use crate::support::*;
 use fastrand::Rng;
-use pyrit_core::Codec;
+use pyrit_core::{Codec, Construction};
 
 /// Copies the shards to `offset` bytes past page boundaries, and runs every mode on every backend.
 fn exercise_at(rng: &mut Rng, codec: &Codec, shards: &[Vec<u8>], offset: usize) {
@@ -57,7 +57,8 @@ fn every_packet_length() {
 #[cfg_attr(debug_assertions, ignore = "`cargo xtask ci` runs it in a release build")]
 fn calls_fit_100_kib_of_stack() {
     let rng = &mut Rng::with_seed(93);
-    for codec in codes_for_every_kernel().chain(codes(128, 128)) {
+    let fourier = Codec::builder(100, 50).construction(Construction::Fourier).build().unwrap();
+    for codec in codes_for_every_kernel().chain(codes(128, 128)).chain([fourier]) {
         let shards = long_stripe(rng, &codec, 5003);
         let thread = std::thread::Builder::new().stack_size(100 << 10);
         let work = move || exercise_at(&mut Rng::with_seed(94), &codec, &shards, 0);

@@ -1,6 +1,6 @@
 //! The byte format, a symbol at a time. It shares no code with the library and doubles as its spec.
 
-use pyrit_core::{Codec, Field, Transform};
+use pyrit_core::{Codec, Construction, Field, Transform};
 
 /// `w`, `n` and p(x).
 fn parameters(field: Field) -> (usize, usize, u32) {
@@ -85,15 +85,34 @@ pub fn multiply(
     outputs
 }
 
+/// The Fourier construction's matrix, straight from its formula.
+fn fourier_coefficients(field: Field, k: usize, r: usize) -> Vec<Vec<u8>> {
+    let m = k.min(r).next_power_of_two();
+    let product =
+        |z: usize| (1..m).fold(1, |product, t| field_product(field, product, (z ^ t) as u8));
+    let inverse =
+        (1..=255).find(|&inverse| field_product(field, product(0), inverse) == 1).unwrap();
+    let by_sum: Vec<u8> =
+        (0..field.size()).map(|z| field_product(field, product(z), inverse)).collect();
+    let sum = |i, j| if k >= r { (m + i) ^ j } else { i ^ (m + j) };
+    (0..r).map(|j| (0..k).map(|i| by_sum[sum(i, j)]).collect()).collect()
+}
+
 fn coefficients(codec: &Codec) -> Vec<Vec<u8>> {
+    if codec.construction() == Construction::Fourier {
+        return fourier_coefficients(codec.field(), codec.data_shards(), codec.parity_shards());
+    }
     let row = |row| (0..codec.data_shards()).map(|column| codec.coefficient(row, column)).collect();
     (0..codec.parity_shards()).map(row).collect()
 }
 
-/// The parity of `data`. Only the coefficients come from the library, and golden vectors pin those.
+/// The parity of `data`. Only the default construction's coefficients come from the library, and golden
+/// vectors pin those.
 pub fn encode(codec: &Codec, data: &[Vec<u8>]) -> Vec<Vec<u8>> {
     let mut parity = multiply(codec.field(), codec.transform(), &coefficients(codec), data);
-    let twin = Codec::builder(codec.data_shards(), codec.parity_shards()).field(Field::Gf256);
+    let twin = Codec::builder(codec.data_shards(), codec.parity_shards())
+        .construction(codec.construction())
+        .field(Field::Gf256);
     let len = data[0].len();
     for (row, shard) in coefficients(&twin.build().unwrap()).iter().zip(&mut parity) {
         for offset in len - len % parameters(codec.field()).0..len {

@@ -31,6 +31,7 @@ pub fn shuffled(rng: &mut Rng, count: usize) -> Vec<usize> {
 
 pub fn on_every_backend(codec: &Codec) -> impl Iterator<Item = Codec> + use<> {
     let builder = Codec::builder(codec.data_shards(), codec.parity_shards())
+        .construction(codec.construction())
         .field(codec.field())
         .transform(codec.transform());
     Backend::available().map(move |backend| builder.clone().backend(backend).build().unwrap())

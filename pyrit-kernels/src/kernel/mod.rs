@@ -16,6 +16,7 @@ mod window;
 
 // The kernels:
 pub mod column;
+pub mod fourier;
 pub mod per_constant;
 pub mod staged;
 pub mod syndromes;

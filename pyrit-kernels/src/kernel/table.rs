@@ -1,7 +1,7 @@
 //! The list of one instruction set's kernels, as `pyrit_codegen::kernels!` fills it in.
 
 use super::sweep::Pass;
-use super::{Mode, PLANE_LEN, Shards, column, per_constant, staged, tail, whole_matrix};
+use super::{Mode, PLANE_LEN, Shards, column, fourier, per_constant, staged, tail, whole_matrix};
 use core::ops::Range;
 
 /// Runs a kernel on a range of bytes of every shard, with the target features switched on.
@@ -106,6 +106,8 @@ pub struct CodeKernels {
     pub whole_matrix: Option<whole_matrix::Encoder>,
     /// For any matrix and any length.
     pub staged: staged::Shape,
+    /// For a matrix that comes as a network of butterflies too.
+    pub fourier: Option<&'static fourier::Shape>,
 }
 
 /// The kernels of one instruction set.

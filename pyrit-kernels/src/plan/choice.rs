@@ -1,6 +1,8 @@
 //! Which kernel suits a matrix.
 
+use super::Target;
 use super::memory::Habits;
+use crate::kernel::fourier::{Fourier, Network};
 use crate::kernel::staged::Staged;
 use crate::kernel::syndromes::Syndromes;
 use crate::kernel::whole_matrix::{self, FIRST_ROWS};
@@ -38,6 +40,27 @@ pub fn syndromes(
     // Measured: a product costs 5 with a jump and 3 without, and a row's way through scratch costs 11.
     let pays = |rows: usize| rows * (3 * data + 11 + 5 * outputs) < 5 * k * outputs;
     Syndromes::new(code, matrix, sources, wanted).filter(|syndromes| pays(syndromes.rows))
+}
+
+/// Whether a network that writes `cost` blocks is faster than the matrix.
+pub fn beats_the_matrix(cost: usize, (inputs, outputs): (usize, usize)) -> bool {
+    tenths_of_terms(cost) < 10 * inputs * outputs
+}
+
+/// Measured: a block takes as long as 1.9 terms of a matrix, or 3 in the longest networks.
+fn tenths_of_terms(cost: usize) -> usize {
+    cost * if cost <= 3000 { 19 } else { 30 }
+}
+
+/// The FFT kernel, where it pays.
+pub fn fourier(target: Target, network: &Network) -> Option<Fourier> {
+    let on =
+        |kernels| Fourier::new(target.code_of(kernels).fourier?, network, target.transform != 0);
+    let fourier = on(target.kernels).or_else(|| on(target.narrow_kernels))?;
+    // Narrower vectors take more passes, though each is a little faster.
+    let narrowing = if fourier.width() < target.code().fourier?.kernel.width { 15 } else { 10 };
+    let (inputs, outputs) = network.size();
+    (tenths_of_terms(fourier.cost()) * narrowing < 100 * inputs * outputs).then_some(fourier)
 }
 
 /// How the first of these kernels goes through memory.

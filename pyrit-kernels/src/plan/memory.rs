@@ -13,6 +13,9 @@ const HARDWARE_STREAMS: usize = 16;
 /// Shards this long are often cold, and then gain more by prefetching than warm ones lose.
 const PREFETCH_FROM_LEN: usize = 48 << 10;
 
+/// Shorter shards have outgrown L2 too, if they add up to more than this.
+const PREFETCH_FROM: usize = 2 << 20;
+
 /// Calls on more bytes than this have outgrown L3, so their outputs would not stay cached anyway.
 const STREAM_FROM: usize = 32 << 20;
 
@@ -52,10 +55,11 @@ pub struct Memory {
 #[inline]
 pub fn choose(kernel: Habits, call: Call, is_crowded: impl FnOnce() -> bool) -> Memory {
     let copy = kernel.reads >= COPY_FROM_READS && is_crowded();
-    let is_huge = call.len.saturating_mul(call.shards) > STREAM_FROM;
-    let stream = (copy || kernel.writes_whole_lines) && is_huge && call.can_stream;
+    let footprint = call.len.saturating_mul(call.shards);
+    let stream = (copy || kernel.writes_whole_lines) && footprint > STREAM_FROM && call.can_stream;
     let suits_hardware = kernel.is_steady && !copy && call.shards <= HARDWARE_STREAMS;
-    let prefetches = call.len >= PREFETCH_FROM_LEN && !suits_hardware;
+    let prefetches =
+        (call.len >= PREFETCH_FROM_LEN || footprint > PREFETCH_FROM) && !suits_hardware;
     Memory {
         copy,
         prefetch: Prefetch { inputs: prefetches, outputs: prefetches && !stream },
@@ -104,6 +108,7 @@ mod tests {
     #[test]
     fn long_shards_are_prefetched_unless_the_hardware_does_it() {
         assert_eq!(chosen(BURSTY, 14, 64 << 10, true, false), [false, true, true, false]);
+        assert_eq!(chosen(BURSTY, 256, 16 << 10, true, false), [false, true, true, false]);
         assert_eq!(chosen(Habits::STEADY, 16, 64 << 10, true, false), [false; 4]);
         assert_eq!(chosen(Habits::STEADY, 17, 64 << 10, true, false), [false, true, true, false]);
         assert_eq!(chosen(NARROW, 14, 64 << 10, true, true), [true, true, true, false]);

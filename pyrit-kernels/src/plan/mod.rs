@@ -14,6 +14,8 @@ pub use program::Program;
 pub struct Target {
     /// The instruction set.
     pub kernels: Kernels,
+    /// The same, or one with narrower vectors, for a network that would not fit the scratch otherwise.
+    pub narrow_kernels: Kernels,
     /// Counted from the smallest.
     pub field: usize,
     /// 0 for the embedding, and 1 for the parity transform.
@@ -24,6 +26,17 @@ pub struct Target {
 
 impl Target {
     fn code(&self) -> &'static CodeKernels {
-        &self.kernels.0.codes[self.field][self.transform]
+        self.code_of(self.kernels)
+    }
+
+    fn code_of(&self, kernels: Kernels) -> &'static CodeKernels {
+        &kernels.0.codes[self.field][self.transform]
+    }
+
+    /// Whether to write a network of at least this many butterflies, for a matrix with this many inputs
+    /// and outputs.
+    pub fn may_prefer_butterflies(&self, size: (usize, usize), butterflies: usize) -> bool {
+        self.code().fourier.is_some()
+            && choice::beats_the_matrix(2 * butterflies + size.0 + size.1, size)
     }
 }

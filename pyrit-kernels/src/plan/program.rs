@@ -3,6 +3,7 @@
 use super::Target;
 use super::choice::{self, Direct};
 use super::memory::{self, Call, Habits, Memory};
+use crate::kernel::fourier::{Fourier, Network};
 use crate::kernel::staged::Staged;
 use crate::kernel::syndromes::Syndromes;
 use crate::kernel::{MAX_SHARDS, Matrix, Outputs, PLANE_LEN, Shards, column, tail, xor};
@@ -18,6 +19,7 @@ enum Method {
     Xor,
     /// For one input.
     Column,
+    Fourier(Fourier),
     Planes {
         syndromes: Option<Syndromes>,
         direct: Option<Direct>,
@@ -38,7 +40,7 @@ pub struct Program {
 
 impl Program {
     /// `fill` writes two matrices, column after column: one over the target's field for the planes,
-    /// and one over `Gf256` for the bytes after them.
+    /// and one over `Gf256` for the bytes after them. `network` is another way to compute the first.
     ///
     /// # Panics
     ///
@@ -47,6 +49,7 @@ impl Program {
     pub fn new(
         target: Target,
         (inputs, outputs): (usize, usize),
+        network: Option<&Network>,
         fill: impl FnOnce(&mut [u8], &mut [u8]),
     ) -> Program {
         assert!((1..=MAX_SHARDS).contains(&inputs) && outputs <= MAX_SHARDS);
@@ -60,6 +63,8 @@ impl Program {
             Method::Xor
         } else if inputs == 1 {
             Method::Column
+        } else if let Some(fourier) = network.and_then(|network| choice::fourier(target, network)) {
+            Method::Fourier(fourier)
         } else {
             let (direct, staged) =
                 (Direct::for_matrix(code, matrix), Staged::new(&code.staged, matrix));
@@ -81,7 +86,7 @@ impl Program {
 
     /// The same matrix on other kernels.
     pub fn on(&self, target: Target) -> Program {
-        Program::new(target, (self.inputs, self.outputs), |matrix, tail| {
+        Program::new(target, (self.inputs, self.outputs), None, |matrix, tail| {
             matrix.copy_from_slice(&self.columns[..matrix.len()]);
             tail.copy_from_slice(&self.columns[matrix.len()..][..matrix.len()]);
         })
@@ -135,6 +140,15 @@ impl Program {
                     let start = syndromes.as_ref().map_or(0, |syndromes| syndromes.apply(shards));
                     self.finish(direct.as_ref(), staged, shards, start)
                 }
+            }
+            (Method::Fourier(fourier), None) => {
+                let habits = Habits {
+                    reads: 1,
+                    is_steady: false,
+                    writes_whole_lines: fourier.width() >= PLANE_LEN,
+                };
+                self.tune(shards, habits, whole_len);
+                fourier.apply(shards)
             }
             (Method::Xor, _) => {
                 self.tune(shards, Habits::STEADY, whole_len);

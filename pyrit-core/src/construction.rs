@@ -1,0 +1,123 @@
+//! The two matrices of a codec, and the way from either to a program.
+
+use crate::Field;
+use crate::engine::Engine;
+use crate::math::code::{Code, Decoding};
+use crate::math::{cauchy::Cauchy, fft, fourier, fourier::Fourier};
+use pyrit_kernels::{Network, Program};
+
+/// The matrix of a code. The two give different parity bytes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Construction {
+    /// The sparsest for storage shapes. Parity shard 0 is the XOR of the data, and parity can be added
+    /// later.
+    #[default]
+    Cauchy,
+    /// For wide codes, from about 32+32: encoding is an FFT. It has neither of those two properties, and
+    /// takes only [`Transform::Embedding`](crate::Transform::Embedding).
+    ///
+    /// With `m` the smallest power of two that is at least min(`k`, `r`), the field must have
+    /// `m` + max(`k`, `r`) elements.
+    Fourier,
+}
+
+/// All that a code's matrices depend on, beside the field.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shape {
+    pub construction: Construction,
+    pub data: usize,
+    pub parity: usize,
+}
+
+impl Shape {
+    /// The elements that the field must have.
+    pub fn points(&self) -> usize {
+        match self.construction {
+            Construction::Cauchy => self.data.saturating_add(self.parity),
+            Construction::Fourier => fourier::points(self.data, self.parity),
+        }
+    }
+
+    pub fn with_code<T>(&self, field: Field, work: impl FnOnce(&dyn Code) -> T) -> T {
+        match self.construction {
+            Construction::Cauchy => work(&Cauchy::of(field)),
+            Construction::Fourier => work(&Fourier::new(field, self.data, self.parity)),
+        }
+    }
+
+    /// From the `k` shards `sources`, in ascending order, to the shards `wanted`.
+    pub fn program(&self, engine: &Engine, sources: &[usize], wanted: &[usize]) -> Program {
+        let decoding = |field| self.with_code(field, |code| code.decoding(sources, wanted));
+        let (planes, size) = (decoding(engine.field), (sources.len(), wanted.len()));
+        let network = self.network(engine, &planes, sources, wanted);
+        let mut program = Program::new(engine.target(), size, network.as_ref(), |matrix, tail| {
+            planes.fill(sources, wanted, matrix);
+            // The planes of Gf256 are not alone in using its matrix: the last bytes of every shard do.
+            match engine.field {
+                Field::Gf256 => tail.copy_from_slice(matrix),
+                _ => decoding(Field::Gf256).fill(sources, wanted, tail),
+            }
+        });
+        if self.construction == Construction::Cauchy {
+            program.mark_as_cauchy(sources, wanted);
+        }
+        program
+    }
+
+    /// The same matrix as an FFT, unless that has no chance of being faster.
+    fn network(
+        &self,
+        engine: &Engine,
+        decoding: &Decoding,
+        sources: &[usize],
+        wanted: &[usize],
+    ) -> Option<Network> {
+        let size = (sources.len(), wanted.len());
+        let encodes = self.construction == Construction::Fourier
+            && sources.iter().all(|&shard| shard < self.data);
+        // The inputs go through most layers of one transform, whatever is wanted.
+        let len = if encodes {
+            fourier::run_len(self.data, self.parity)
+        } else {
+            fft::span(decoding) / 2
+        };
+        let least_steps = len.max(self.data) * len.max(1).ilog2() as usize / 2;
+        if !engine.target().may_prefer_butterflies(size, least_steps)
+            || wanted.iter().any(|shard| sources.binary_search(shard).is_ok())
+        {
+            return None;
+        }
+        let mut network = Network::new(size, 8 * least_steps);
+        match encodes {
+            true => fft::encode(
+                &Fourier::new(engine.field, self.data, self.parity),
+                decoding,
+                &mut network,
+            ),
+            false => fft::multiply(decoding, &mut network),
+        }
+        Some(network)
+    }
+}
+
+/// The math knows nothing of the kernels, so its steps are passed on by name.
+macro_rules! pass_on {
+    ($($step:ident($($operand:ident),*)),*) => {
+        impl fft::Machine for Network {$(
+            #[inline]
+            fn $step(&mut self, $($operand: u8),*) {
+                Network::$step(self, $($operand),*);
+            }
+        )*}
+    };
+}
+
+pass_on!(
+    load(slot, input),
+    emit(slot, output),
+    product(x, c, y),
+    add(x, c, y),
+    forward(x, c, y),
+    inverse(x, c, y)
+);

@@ -1,0 +1,198 @@
+//! The additive FFT of Lin, Chung and Han (2014), as steps on slots.
+//!
+//! Let `s_j` be the polynomial that is zero on the points `0..2^j` and 1 at `2^j`. It is linear. A
+//! polynomial is written in the basis whose member `i` is the product of the `s_j` for the bits of `i`.
+//! So on a run of `2^(j+1)` points it is `low + s_j · high`, where `s_j` is some `t` on the first half
+//! and `t + 1` on the second. That is the butterfly.
+
+use super::code::Decoding;
+use super::field::Field;
+use super::fourier::Fourier;
+use core::ops::Range;
+
+/// Runs this short are loaded or emitted together, between stretches of arithmetic.
+const BATCH: usize = 8;
+
+/// Up to 256 slots that start as zeros.
+pub trait Machine {
+    fn load(&mut self, slot: u8, input: u8);
+    fn emit(&mut self, slot: u8, output: u8);
+    /// `x = constant · y`.
+    fn product(&mut self, x: u8, constant: u8, y: u8);
+    /// `x += constant · y`.
+    fn add(&mut self, x: u8, constant: u8, y: u8);
+    /// That, and then `y += x`.
+    fn forward(&mut self, x: u8, constant: u8, y: u8);
+    /// Undoes `forward`.
+    fn inverse(&mut self, x: u8, constant: u8, y: u8);
+}
+
+/// The number of an input or an output, and the constant by which it is multiplied.
+type Ends = [Option<(u8, u8)>; 256];
+
+struct Fft<'a, M> {
+    machine: &'a mut M,
+    /// At the middle point of each run, the `t` of its butterflies.
+    twiddles: [u8; 256],
+    /// The derivative of each `s_j`, which is a constant.
+    slopes: [u8; 8],
+    /// By point.
+    inputs: Ends,
+    outputs: Ends,
+}
+
+impl<'a, M: Machine> Fft<'a, M> {
+    fn new(field: Field, machine: &'a mut M) -> Self {
+        let (logs, mut twiddles, mut slopes) = (field.logs(), [0; 256], [0; 8]);
+        // Before it is scaled, `s_j` goes to `s_j(x) · (s_j(x) + s_j(2^j))`. These are its values at the
+        // powers of two, and its derivative.
+        let (mut values, mut slope): ([u8; 8], u8) = (core::array::from_fn(|bit| 1 << bit), 1);
+        for level in 0..field.bits() {
+            let (unit, half) = (values[level], 1 << level);
+            slopes[level] = logs.div(slope, unit);
+            for start in (2 * half..field.size()).step_by(2 * half) {
+                let bit = start.trailing_zeros() as usize;
+                twiddles[start + half] =
+                    twiddles[start - (1 << bit) + half] ^ logs.div(values[bit], unit);
+            }
+            values[..field.bits()]
+                .iter_mut()
+                .for_each(|value| *value = logs.mul(*value, *value ^ unit));
+            slope = logs.mul(slope, unit);
+        }
+        Fft { machine, twiddles, slopes, inputs: [None; _], outputs: [None; _] }
+    }
+
+    /// Leaves in the slots from `slot` on the polynomial that has the inputs at `points`, or zero where
+    /// there is none. Those slots hold nothing else.
+    fn interpolate(&mut self, points: Range<usize>, slot: usize, mut must_load: bool) {
+        if must_load && points.len() <= BATCH {
+            must_load = false;
+            let inputs = || (slot..).map(|slot| slot as u8).zip(&self.inputs[points.clone()]);
+            for (slot, input) in inputs() {
+                input.iter().for_each(|&(number, _)| self.machine.load(slot, number));
+            }
+            inputs().for_each(|(slot, input)| {
+                self.machine.product(slot, input.map_or(0, |(_, scale)| scale), slot)
+            });
+        }
+        let (half, middle) = (points.len() / 2, points.start + points.len() / 2);
+        if half > 0 {
+            self.interpolate(points.start..middle, slot, must_load);
+            self.interpolate(middle..points.end, slot + half, must_load);
+            (slot..slot + half).for_each(|x| {
+                self.machine.inverse(x as u8, self.twiddles[middle], (x + half) as u8)
+            });
+        }
+    }
+
+    /// Gives the outputs at `points` the values of the polynomial in the slots from `slot` on.
+    fn evaluate(&mut self, points: Range<usize>, slot: usize, must_emit: bool) {
+        let (half, middle) = (points.len() / 2, points.start + points.len() / 2);
+        if half > 0 && self.outputs[points.clone()].iter().any(Option::is_some) {
+            (slot..slot + half).for_each(|x| {
+                self.machine.forward(x as u8, self.twiddles[middle], (x + half) as u8)
+            });
+            self.evaluate(points.start..middle, slot, points.len() > BATCH);
+            self.evaluate(middle..points.end, slot + half, points.len() > BATCH);
+        }
+        if must_emit && points.len() <= BATCH {
+            let outputs = || {
+                (slot..)
+                    .zip(&self.outputs[points.clone()])
+                    .filter_map(|(slot, output)| Some((slot as u8, (*output)?)))
+            };
+            outputs().for_each(|(slot, (_, scale))| self.machine.product(slot, scale, slot));
+            outputs().for_each(|(slot, (number, _))| self.machine.emit(slot, number));
+        }
+    }
+
+    /// Adds to the polynomial in `slots` its formal derivative.
+    fn add_derivative(&mut self, slots: Range<usize>) {
+        for index in 0..slots.len() {
+            for level in (0..slots.len().ilog2() as usize).filter(|level| index >> level & 1 == 0) {
+                let x = slots.start + index;
+                self.machine.add(x as u8, self.slopes[level], (x + (1 << level)) as u8);
+            }
+        }
+    }
+}
+
+/// The steps of the Fourier construction's own matrix, where the columns of `decoding` are the data.
+///
+/// Each run of data is the values of a polynomial, and the parity is those of their sum elsewhere.
+pub fn encode(code: &Fourier, decoding: &Decoding, machine: &mut impl Machine) {
+    let (mut fft, m) = (Fft::new(decoding.field, machine), code.run_len);
+    let mut end = 0;
+    for (ends, side) in [(&mut fft.inputs, decoding.columns()), (&mut fft.outputs, decoding.rows())]
+    {
+        for (number, position) in side.iter().enumerate() {
+            ends[usize::from(position.point)] = Some((number as u8, 1));
+            end = end.max(usize::from(position.point) + 1);
+        }
+    }
+    let runs = (m..end).step_by(m).map(|start| start..start + m);
+    if code.has_more_data {
+        for run in runs {
+            let is_first = run.start == m;
+            fft.interpolate(run, if is_first { 0 } else { m }, true);
+            (0..m).filter(|_| !is_first).for_each(|x| fft.machine.add(x as u8, 1, (m + x) as u8));
+        }
+        fft.evaluate(0..m, 0, true);
+    } else {
+        fft.interpolate(0..m, 0, true);
+        for run in runs {
+            let is_last = run.end >= end;
+            (0..m)
+                .filter(|_| !is_last)
+                .for_each(|y| fft.machine.product((m + y) as u8, 1, y as u8));
+            fft.evaluate(run, if is_last { 0 } else { m }, true);
+        }
+    }
+}
+
+/// The length of the shortest run of points that has all of those of `decoding`.
+pub fn span(decoding: &Decoding) -> usize {
+    let points = decoding
+        .columns()
+        .iter()
+        .chain(decoding.rows())
+        .map(|position| usize::from(position.point));
+    (points.max().unwrap_or(0) + 1).next_power_of_two()
+}
+
+/// The steps of any Cauchy matrix whose rows and columns have different points.
+///
+/// Take the polynomial that has the scaled inputs at their points, and zero at the others of the span.
+/// Where it is zero, its derivative is the sum of each scaled input over its distance from there.
+pub fn multiply(decoding: &Decoding, machine: &mut impl Machine) {
+    let (mut fft, logs, span) =
+        (Fft::new(decoding.field, machine), decoding.field.logs(), span(decoding));
+    for (number, column) in decoding.columns().iter().enumerate() {
+        fft.inputs[usize::from(column.point)] = Some((number as u8, logs.power(column.log_scale)));
+    }
+    for (number, row) in decoding.rows().iter().enumerate() {
+        fft.outputs[usize::from(row.point)] =
+            Some((number as u8, logs.power(logs.order - row.log_scale)));
+    }
+
+    // If one half has all the outputs, the other's share of the derivative there is just a multiple of
+    // its own polynomial.
+    let half = span / 2;
+    let has_outputs = |start: &usize| fft.outputs[*start..start + half].iter().any(Option::is_some);
+    let run = match [0, half].map(|start| has_outputs(&start)) {
+        [true, true] => 0..span,
+        [true, _] => 0..half,
+        _ => half..span,
+    };
+    fft.interpolate(run.clone(), 0, true);
+    fft.add_derivative(0..run.len());
+    if run.len() == half {
+        let other = half - run.start;
+        fft.interpolate(other..other + half, half, true);
+        (0..half).for_each(|x| {
+            fft.machine.add(x as u8, fft.slopes[half.ilog2() as usize], (half + x) as u8)
+        });
+    }
+    fft.evaluate(run, 0, true);
+}
