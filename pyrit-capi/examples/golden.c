@@ -1,7 +1,7 @@
 /* Reproduces the golden vectors, and so shows that a build gives the bytes of every other.
  *
  *     cc golden.c $(pkg-config --cflags --libs pyrit) -o golden
- *     ./golden pyrit-core/tests/golden/vectors.txt
+ *     ./golden pyrit-core/tests/golden/vectors.txt pyrit-core/tests/golden/fourier.txt
  */
 #include <inttypes.h>
 #include <pyrit.h>
@@ -57,6 +57,7 @@ static int check_file(const char *path) {
                                                      : PYRIT_FIELD_GF256;
         if (strcmp(code, "Embedding") == 0) options.transform = PYRIT_TRANSFORM_EMBEDDING;
         if (strcmp(code, "Parity") == 0) options.transform = PYRIT_TRANSFORM_PARITY;
+        if (strcmp(code, "Fourier") == 0) options.construction = PYRIT_CONSTRUCTION_FOURIER;
         if (holds(kind, &options, k, r, len, expected)) {
             passed++;
         } else {

@@ -27,7 +27,8 @@
 #include <stdint.h>
 
 /**
- * The smallest field that holds the shape, its usual transform, or the fastest backend.
+ * The smallest field that holds the shape, its usual transform, the fastest backend, or the
+ * Cauchy construction.
  */
 #define PYRIT_DEFAULT 0
 
@@ -55,6 +56,17 @@
  * The default if k < r.
  */
 #define PYRIT_TRANSFORM_PARITY 2
+
+/**
+ * The default: the sparsest matrix for storage shapes.
+ */
+#define PYRIT_CONSTRUCTION_CAUCHY 1
+
+/**
+ * For wide codes, from about 32+32. Parity shard 0 is not the XOR of the data, parity cannot be added
+ * later, and the transform is the embedding.
+ */
+#define PYRIT_CONSTRUCTION_FOURIER 2
 
 /**
  * For any CPU.
@@ -119,9 +131,13 @@ typedef struct pyrit_options {
    */
   uint32_t backend;
   /**
+   * A PYRIT_CONSTRUCTION value. It changes the parity bytes.
+   */
+  uint32_t construction;
+  /**
    * Zeros. Anything else is a setting that this version lacks, and is refused.
    */
-  uint32_t reserved[13];
+  uint32_t reserved[12];
 } pyrit_options;
 
 /**

@@ -1,10 +1,11 @@
 //! The settings of a codec, as numbers.
 
 use crate::status::*;
-use pyrit_core::{Backend, Builder, Codec, Field, Transform};
+use pyrit_core::{Backend, Builder, Codec, Construction, Field, Transform};
 use std::ffi::CStr;
 
-/// The smallest field that holds the shape, its usual transform, or the fastest backend.
+/// The smallest field that holds the shape, its usual transform, the fastest backend, or the
+/// Cauchy construction.
 pub const PYRIT_DEFAULT: u32 = 0;
 
 /// Up to 16 shards, in blocks of 256 bytes.
@@ -18,6 +19,12 @@ pub const PYRIT_FIELD_GF256: u32 = 8;
 pub const PYRIT_TRANSFORM_EMBEDDING: u32 = 1;
 /// The default if k < r.
 pub const PYRIT_TRANSFORM_PARITY: u32 = 2;
+
+/// The default: the sparsest matrix for storage shapes.
+pub const PYRIT_CONSTRUCTION_CAUCHY: u32 = 1;
+/// For wide codes, from about 32+32. Parity shard 0 is not the XOR of the data, parity cannot be added
+/// later, and the transform is the embedding.
+pub const PYRIT_CONSTRUCTION_FOURIER: u32 = 2;
 
 /// For any CPU.
 pub const PYRIT_BACKEND_PORTABLE: u32 = 1;
@@ -41,8 +48,10 @@ pub struct pyrit_options {
     pub transform: u32,
     /// A PYRIT_BACKEND value. It changes only the speed.
     pub backend: u32,
+    /// A PYRIT_CONSTRUCTION value. It changes the parity bytes.
+    pub construction: u32,
     /// Zeros. Anything else is a setting that this version lacks, and is refused.
-    pub reserved: [u32; 13],
+    pub reserved: [u32; 12],
 }
 
 const FIELDS: [(u32, Field); 3] = [
@@ -53,6 +62,10 @@ const FIELDS: [(u32, Field); 3] = [
 const TRANSFORMS: [(u32, Transform); 2] = [
     (PYRIT_TRANSFORM_EMBEDDING, Transform::Embedding),
     (PYRIT_TRANSFORM_PARITY, Transform::Parity),
+];
+const CONSTRUCTIONS: [(u32, Construction); 2] = [
+    (PYRIT_CONSTRUCTION_CAUCHY, Construction::Cauchy),
+    (PYRIT_CONSTRUCTION_FOURIER, Construction::Fourier),
 ];
 const BACKENDS: [(u32, Backend); 5] = [
     (PYRIT_BACKEND_PORTABLE, Backend::Portable),
@@ -93,6 +106,12 @@ impl pyrit_options {
         }
         let builder = set(Codec::builder(k, r), ("field", self.field), &FIELDS, Builder::field)?;
         let builder = set(builder, ("transform", self.transform), &TRANSFORMS, Builder::transform)?;
+        let builder = set(
+            builder,
+            ("construction", self.construction),
+            &CONSTRUCTIONS,
+            Builder::construction,
+        )?;
         Ok(set(builder, ("backend", self.backend), &BACKENDS, Builder::backend)?.build()?)
     }
 
@@ -101,6 +120,7 @@ impl pyrit_options {
             field: number_of(&FIELDS, codec.field()),
             transform: number_of(&TRANSFORMS, codec.transform()),
             backend: number_of(&BACKENDS, codec.backend()),
+            construction: number_of(&CONSTRUCTIONS, codec.construction()),
             ..pyrit_options::default()
         }
     }

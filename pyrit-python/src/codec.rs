@@ -6,7 +6,7 @@ use crate::plan::Plan;
 use crate::{message, refused};
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyBytes, PyDict};
-use pyrit_core::{Backend, Field, Transform};
+use pyrit_core::{Backend, Construction, Field, Transform};
 use std::hash::{Hash, Hasher};
 
 /// An erasure code with k data shards and r parity shards, at most 256 in all.
@@ -15,14 +15,19 @@ use std::hash::{Hash, Hasher};
 /// contiguous buffer, and a list of them can be a 2-D array.
 ///
 /// `field` is "gf16", "gf64" or "gf256", and `transform` is "embedding" or "parity". Both change the
-/// parity bytes, and have defaults that follow from k and r. `backend` changes only the speed.
+/// parity bytes, and have defaults that follow from k and r. `construction` changes them too: it is "cauchy", or
+/// "fourier" for wide codes from about 32+32. `backend` changes only the speed.
 #[pyclass(module = "pyrit_ec", frozen, eq, hash)]
 pub struct Codec(pyrit_core::Codec);
 
 impl Codec {
     /// The keywords that decide the bytes.
     fn settings(&self) -> Vec<(&'static str, String)> {
-        vec![("field", self.field()), ("transform", self.transform())]
+        vec![
+            ("field", self.field()),
+            ("transform", self.transform()),
+            ("construction", self.construction()),
+        ]
     }
 }
 
@@ -41,12 +46,13 @@ impl Hash for Codec {
 #[pymethods]
 impl Codec {
     #[new]
-    #[pyo3(signature = (k, r, *, field = None, transform = None, backend = None))]
+    #[pyo3(signature = (k, r, *, field = None, transform = None, construction = None, backend = None))]
     fn new(
         k: &Bound<PyAny>,
         r: &Bound<PyAny>,
         field: Option<&str>,
         transform: Option<&str>,
+        construction: Option<&str>,
         backend: Option<&str>,
     ) -> PyResult<Codec> {
         let mut builder = pyrit_core::Codec::builder(number("k", k)?, number("r", r)?);
@@ -59,6 +65,13 @@ impl Codec {
                 "transform",
                 text,
                 &[Transform::Embedding, Transform::Parity],
+            )?);
+        }
+        if let Some(text) = construction {
+            builder = builder.construction(choice(
+                "construction",
+                text,
+                &[Construction::Cauchy, Construction::Fourier],
             )?);
         }
         if let Some(text) = backend {
@@ -93,6 +106,12 @@ impl Codec {
     #[getter]
     fn transform(&self) -> String {
         name_of(self.0.transform())
+    }
+
+    /// "cauchy" or "fourier".
+    #[getter]
+    fn construction(&self) -> String {
+        name_of(self.0.construction())
     }
 
     /// The instruction set in use: "portable", "sse", "avx2", "avx512" or "neon".

@@ -90,6 +90,7 @@ def test_a_codec_shows_and_pickles_its_settings():
     codec = Codec(4, 2, field="gf64", transform="parity", backend="portable")
     assert (codec.block_len, codec.backend) == (384, "portable")
     assert eval(repr(codec)) == codec != Codec(4, 2)
+    assert pickle.loads(pickle.dumps(Codec(4, 2, construction="fourier"))).construction == "fourier"
     for protocol in range(pickle.HIGHEST_PROTOCOL + 1):
         assert {pickle.loads(pickle.dumps(codec, protocol))} == {codec}
 

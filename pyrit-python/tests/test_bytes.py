@@ -29,14 +29,17 @@ def digest(data):
 def random_codec(rng):
     total = rng.choice([rng.randint(3, 16), rng.randint(3, 70)])
     k = rng.randint(1, total - 2)
+    if rng.random() < 0.3:
+        return Codec(k, total - k, construction="fourier")
     return Codec(k, total - k, transform=rng.choice(["embedding", "parity"]))
 
 
 def test_golden_vectors():
-    assert len(VECTORS) >= 42
+    assert len(VECTORS) >= 56
     for line in VECTORS:
         kind, field, transform, k, r, length, expected = line.split()
-        codec = Codec(int(k), int(r), field=field, transform=transform)
+        keyword = "construction" if transform == "Fourier" else "transform"
+        codec = Codec(int(k), int(r), field=field, **{keyword: transform})
         shards = codec.encode_bytes(sample(codec.k * int(length)))
         parity = b"".join(codec.encode(shards[: codec.k]))
         assert parity == b"".join(shards[codec.k :])

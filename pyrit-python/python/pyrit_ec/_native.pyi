@@ -37,6 +37,7 @@ class Codec:
         *,
         field: str | None = None,
         transform: str | None = None,
+        construction: str | None = None,
         backend: str | None = None,
     ) -> Self: ...
     @property
@@ -47,6 +48,8 @@ class Codec:
     def field(self) -> str: ...
     @property
     def transform(self) -> str: ...
+    @property
+    def construction(self) -> str: ...
     @property
     def backend(self) -> str: ...
     @property
