@@ -1,7 +1,7 @@
 //! What one row of the comparison measures.
 
 use clap::ValueEnum;
-use pyrit_core::{Backend, Transform};
+use pyrit_core::{Backend, Construction, Transform};
 use std::fmt;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -65,6 +65,7 @@ pub struct Case {
     pub job: Job,
     pub backend: Backend,
     pub transform: Option<Transform>,
+    pub construction: Construction,
     pub placement: Placement,
     pub cache: Cache,
     pub threads: usize,

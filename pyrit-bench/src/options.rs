@@ -4,7 +4,7 @@ use crate::case::{Cache, Job, Peers, Placement, Shape};
 use crate::suites::{self, Grid, KIB, MIB};
 use anyhow::{Context, Result, bail, ensure};
 use clap::Parser;
-use pyrit_core::{Backend, Codec, Transform};
+use pyrit_core::{Backend, Codec, Construction, Transform};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
@@ -29,6 +29,9 @@ pub struct Options {
     /// Of embedding and parity
     #[arg(long, value_delimiter = ',', value_parser = transform, group = "lists")]
     transforms: Vec<Transform>,
+    /// Of cauchy and fourier
+    #[arg(long, value_delimiter = ',', value_parser = construction, group = "lists")]
+    constructions: Vec<Construction>,
     #[arg(long, value_delimiter = ',', group = "lists")]
     placements: Vec<Placement>,
     #[arg(long, value_delimiter = ',', group = "lists")]
@@ -36,7 +39,7 @@ pub struct Options {
     /// Such as 1,2,8
     #[arg(long, value_delimiter = ',', group = "lists")]
     threads: Vec<NonZeroUsize>,
-    /// Whom the default backend meets
+    /// Whom Pyrit meets. With several backends, only the default one meets more than the shuffle kernel
     #[arg(long, group = "lists")]
     peers: Option<Peers>,
 
@@ -91,6 +94,7 @@ impl Options {
             jobs: or(self.jobs.clone(), base.jobs),
             backends: or(self.backends.clone(), base.backends),
             transforms: or(self.transforms.iter().copied().map(Some).collect(), base.transforms),
+            constructions: or(self.constructions.clone(), base.constructions),
             placements: or(self.placements.clone(), base.placements),
             caches: or(self.caches.clone(), base.caches),
             threads: or(self.threads.iter().map(|threads| threads.get()).collect(), base.threads),
@@ -136,4 +140,8 @@ fn backend(text: &str) -> Result<Backend> {
 
 fn transform(text: &str) -> Result<Transform> {
     named(text, vec![Transform::Embedding, Transform::Parity])
+}
+
+fn construction(text: &str) -> Result<Construction> {
+    named(text, vec![Construction::Cauchy, Construction::Fourier])
 }

@@ -9,7 +9,7 @@ use std::io::{self, Write};
 type Describe = fn(&Case) -> String;
 
 /// The settings of a case. A table always shows the first three, and the others where they vary.
-const SETTINGS: [(&str, Describe); 8] = [
+const SETTINGS: [(&str, Describe); 9] = [
     ("shape", |case| case.shape.to_string()),
     ("job", |case| case::name(case.job)),
     ("shard", |case| case::size_name(case.len)),
@@ -17,6 +17,7 @@ const SETTINGS: [(&str, Describe); 8] = [
     ("transform", |case| {
         case.transform.map_or("default".to_owned(), |transform| format!("{transform:?}"))
     }),
+    ("construction", |case| format!("{:?}", case.construction)),
     ("placement", |case| case::name(case.placement)),
     ("cache", |case| case::name(case.cache)),
     ("threads", |case| case.threads.to_string()),

@@ -1,7 +1,7 @@
 //! Which cases to run.
 
 use crate::case::{Cache, Case, Job, Peers, Placement, Shape};
-use pyrit_core::{Backend, Transform};
+use pyrit_core::{Backend, Construction, Transform};
 
 pub const KIB: usize = 1 << 10;
 pub const MIB: usize = 1 << 20;
@@ -9,6 +9,8 @@ pub const MIB: usize = 1 << 20;
 pub const PAPER_SHAPES: [(usize, usize); 3] = [(8, 4), (40, 20), (20, 40)];
 const STORAGE_SHAPES: [(usize, usize); 8] =
     [(8, 3), (8, 4), (10, 4), (12, 4), (17, 3), (16, 4), (14, 6), (20, 8)];
+
+const WIDE_SHAPES: [(usize, usize); 5] = [(32, 32), (64, 64), (128, 128), (100, 50), (40, 80)];
 
 /// Every combination of its lists.
 #[derive(Clone)]
@@ -18,10 +20,11 @@ pub struct Grid {
     pub jobs: Vec<Job>,
     pub backends: Vec<Backend>,
     pub transforms: Vec<Option<Transform>>,
+    pub constructions: Vec<Construction>,
     pub placements: Vec<Placement>,
     pub caches: Vec<Cache>,
     pub threads: Vec<usize>,
-    /// For the default backend. The others meet only the shuffle kernel.
+    /// Of several backends, those that are not the default meet only the shuffle kernel.
     pub peers: Peers,
 }
 
@@ -33,6 +36,7 @@ impl Default for Grid {
             jobs: vec![Job::Encode, Job::Rebuild],
             backends: Backend::available().last().into_iter().collect(),
             transforms: vec![None],
+            constructions: vec![Construction::Cauchy],
             placements: vec![Placement::Vec],
             caches: vec![Cache::Hot],
             threads: vec![1],
@@ -48,18 +52,41 @@ impl Grid {
             &self.jobs,
             &self.backends,
             &self.transforms,
+            &self.constructions,
             &self.placements,
             &self.caches,
             &self.sizes,
             &self.threads
         );
-        let case = |(&shape, &job, &backend, &transform, &placement, &cache, &len, &threads)| {
-            let peers = if Backend::available().last() == Some(backend) {
+        let case = |(
+            &shape,
+            &job,
+            &backend,
+            &transform,
+            &construction,
+            &placement,
+            &cache,
+            &len,
+            &threads,
+        )| {
+            let peers = if self.backends.len() == 1 || Backend::available().last() == Some(backend)
+            {
                 self.peers
             } else {
                 Peers::Shuffle
             };
-            Case { shape, len, job, backend, transform, placement, cache, threads, peers }
+            Case {
+                shape,
+                len,
+                job,
+                backend,
+                transform,
+                construction,
+                placement,
+                cache,
+                threads,
+                peers,
+            }
         };
         combinations.map(case).collect()
     }
@@ -87,6 +114,23 @@ pub fn standard() -> Vec<(&'static str, Grid)> {
         ("Cold", Grid { caches: vec![Cache::Cold], ..grid(&[(10, 4), (17, 3)], &[128 * KIB]) }),
         ("Packets", grid(&[(8, 4), (40, 20)], &[144, 300, 1350])),
         ("Wide codes", grid(&[(80, 20), (128, 128)], &[16 * KIB])),
+        (
+            "The Fourier construction",
+            Grid {
+                constructions: vec![Construction::Fourier],
+                ..grid(&WIDE_SHAPES, &[KIB, 8 * KIB, 64 * KIB])
+            },
+        ),
+        (
+            "The same, planning included",
+            job(
+                Job::Replan,
+                Grid {
+                    constructions: vec![Construction::Fourier],
+                    ..grid(&WIDE_SHAPES, &[KIB, 8 * KIB, 64 * KIB])
+                },
+            ),
+        ),
         (
             "One lost data shard",
             job(

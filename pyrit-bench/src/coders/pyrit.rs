@@ -14,8 +14,10 @@ struct Pyrit {
 }
 
 pub fn new(case: &Case, verifies: bool) -> Result<Box<dyn Coder>> {
-    let mut builder =
-        Codec::builder(case.shape.k, case.shape.r).backend(case.backend).parallel(case.threads > 1);
+    let mut builder = Codec::builder(case.shape.k, case.shape.r)
+        .construction(case.construction)
+        .backend(case.backend)
+        .parallel(case.threads > 1);
     if let Some(transform) = case.transform {
         builder = builder.transform(transform);
     }
