@@ -54,6 +54,11 @@ impl Failure {
         )
     }
 
+    /// Adds what the user can do about it.
+    pub fn with_hint(self, hint: &str) -> Failure {
+        Failure::new(self.exit, format!("{}\n{hint}", self.message))
+    }
+
     pub fn report(self) -> Exit {
         terminal::note(format!("pyrit: {}", self.message));
         self.exit

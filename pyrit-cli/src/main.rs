@@ -15,20 +15,19 @@ mod terminal;
 mod write;
 
 use clap::Parser;
-use commands::arguments::Command;
+use commands::arguments::Line;
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
-    let command = Command::parse();
+    let Line { command, quiet } = Line::parse();
+    terminal::set_quiet(quiet);
     // A wide set has more files than some systems allow by default. If this fails, opening will tell.
     let limit = getrlimit(Resource::Nofile);
     let wanted = limit.maximum.unwrap_or(u64::MAX).min(8192);
     if limit.current.is_some_and(|current| current < wanted) {
         let _ = setrlimit(Resource::Nofile, Rlimit { current: Some(wanted), ..limit });
     }
-
-    std::sync::LazyLock::force(&write::access::UMASK);
 
     let exit = write::signals::install()
         .map_or_else(failure::Failure::report, |()| commands::run(&command));

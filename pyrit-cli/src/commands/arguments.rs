@@ -2,7 +2,7 @@
 
 use crate::failure::Result;
 use crate::read::discover::{Found, discover};
-use clap::{Args, Parser};
+use clap::{Args, Parser, Subcommand};
 use std::ffi::OsString;
 use std::path::PathBuf;
 
@@ -17,6 +17,15 @@ Exit codes:
 /// Protects a file with k data shards and r parity shards, of which any k give it back.
 #[derive(Parser)]
 #[command(name = "pyrit", version, after_help = EXIT_CODES)]
+pub struct Line {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Print only what needs attention
+    #[arg(short, long, global = true)]
+    pub quiet: bool,
+}
+
+#[derive(Subcommand)]
 pub enum Command {
     /// Turn a file into k+r shard files
     #[command(after_help = EXIT_CODES)]
@@ -68,8 +77,8 @@ pub struct Sources {
 }
 
 impl Sources {
-    pub fn discover(&self) -> Result<Found> {
-        discover(&self.paths, self.set.as_deref())
+    pub fn discover(&self, is_recursive: bool) -> Result<Found> {
+        discover(&self.paths, self.set.as_deref(), is_recursive)
     }
 }
 
@@ -80,7 +89,7 @@ pub struct Decode {
     /// A file, a folder, or - for standard output [default: the stored name, in this folder]
     #[arg(short, long, value_name = "FILE|-")]
     pub output: Option<PathBuf>,
-    /// Overwrite an existing file
+    /// Overwrite existing files
     #[arg(short, long)]
     pub force: bool,
 }
@@ -89,6 +98,9 @@ pub struct Decode {
 pub struct Inspect {
     #[command(flatten)]
     pub sources: Sources,
+    /// Search the folders inside too, and end with a summary
+    #[arg(short = 'R', long)]
+    pub recursive: bool,
     /// Print one JSON document
     #[arg(long)]
     pub json: bool,
@@ -98,6 +110,9 @@ pub struct Inspect {
 pub struct Repair {
     #[command(flatten)]
     pub sources: Sources,
+    /// Search the folders inside too, and end with a summary
+    #[arg(short = 'R', long)]
+    pub recursive: bool,
     /// Write the new shards here, and leave the sources alone
     #[arg(short, long, value_name = "DIR")]
     pub output: Option<PathBuf>,

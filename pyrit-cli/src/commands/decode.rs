@@ -15,7 +15,7 @@ use crate::write::commit::{Change, Judged};
 use std::collections::HashSet;
 
 pub fn run(arguments: &Decode) -> Result<Exit> {
-    let mut found = arguments.sources.discover()?;
+    let mut found = arguments.sources.discover(false)?;
     leave_out_lost_sets(&mut found);
     found.warn_of_left_out();
     found.require_a_set()?;
@@ -93,7 +93,7 @@ fn to_file(set: &Set, method: Method, target: &Judged) -> Result<Findings> {
     if findings.is_recovered {
         output::publish(change, set)?;
         let len = count(set.run.content_len, "byte");
-        let _ = terminal::print(format!("wrote {}: {len}, hash checked", shown(&target.path)));
+        let _ = terminal::tell(format!("wrote {}: {len}, hash checked", shown(&target.path)));
     }
     Ok(findings)
 }

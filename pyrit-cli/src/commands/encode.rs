@@ -76,7 +76,7 @@ pub fn run(arguments: &Encode) -> Result<Exit> {
     }
     summarize(&run, &paths)?;
     if let Some(first) = surplus.first() {
-        terminal::print(format!(
+        terminal::tell(format!(
             "removed {} of the replaced run: {} and any after it",
             count(surplus.len(), "surplus shard"),
             shown(first)
@@ -105,9 +105,17 @@ fn stored_name(arguments: &Encode) -> Result<OsString> {
 fn summarize(run: &Run, paths: &[PathBuf]) -> Result<Exit> {
     let (k, r) = (run.data_shards, run.parity_shards);
     let (len, shard_len) = (count(run.content_len, "byte"), count(run.file_len(), "byte"));
-    terminal::print(format!("{}: {len} in {k}+{r} shards of {shard_len}", label(run)))?;
-    terminal::print(format!("wrote {} to {}", shown(&paths[0]), shown(&paths[k + r - 1])))?;
-    terminal::print(format!("any {r} of the {} can be lost", count(k + r, "shard")))?;
+    terminal::tell(format!("{}: {len} in {k}+{r} shards of {shard_len}", label(run)))?;
+    let mut folders: Vec<String> = Vec::new();
+    for folder in paths.iter().map(|path| shown(folder_of(path))) {
+        folders.extend((!folders.contains(&folder)).then_some(folder));
+    }
+    let (shards, first) = (count(k + r, "shard"), shown(paths[0].file_name().unwrap_or_default()));
+    terminal::tell(format!("wrote {shards} ({first} and on) into {}", terminal::listed(&folders)))?;
+    match r {
+        0 => terminal::warn("with -r 0 nothing is protected: losing any shard loses the data"),
+        _ => terminal::tell(format!("any {r} of the {shards} can be lost"))?,
+    }
     let home = |path: &PathBuf| disk::real_path(folder_of(path)).doing("read", folder_of(path));
     let homes = paths.iter().map(home).collect::<Result<Vec<_>>>()?;
     Protection::of(run, homes.iter().map(AsRef::as_ref).zip(0..)).tell(false)?;

@@ -5,10 +5,10 @@ use crate::failure::{Exit, Result};
 use crate::format::VERSION;
 use crate::format::names::shown;
 use crate::read::health::Health;
-use crate::terminal::{self, count, report};
+use crate::terminal::{self, count, report, sets, tally::Tally};
 
 pub fn run(arguments: &Inspect) -> Result<Exit> {
-    let found = arguments.sources.discover()?;
+    let found = arguments.sources.discover(arguments.recursive)?;
     found.warn_of_left_out();
     let sets: Vec<_> = found.sets.iter().map(|set| Health::new(set, None)).collect();
     sets.iter().for_each(report::warn_of_duplicates);
@@ -18,9 +18,17 @@ pub fn run(arguments: &Inspect) -> Result<Exit> {
             sets.iter().map(|health| report::json(health, "present")).collect(),
         )?;
     } else if !sets.is_empty() {
-        terminal::print(sets.iter().map(describe).collect::<Vec<_>>().join("\n\n"))?;
+        terminal::tell(sets.iter().map(describe).collect::<Vec<_>>().join("\n\n"))?;
     }
     found.require_a_set()?;
+    if arguments.recursive && !arguments.json {
+        let mut tally = Tally::of(&["complete", "incomplete"]);
+        sets.iter().for_each(|health| {
+            tally.add(if health.is_intact() { "complete" } else { "incomplete" })
+        });
+        terminal::tell("")?;
+        tally.print(false)?;
+    }
     Ok(Exit::Done)
 }
 
@@ -30,6 +38,7 @@ fn describe(health: &Health) -> String {
     let mut lines = vec![
         format!("name:    {}", shown(&run.name)),
         format!("length:  {}", count(run.content_len, "byte")),
+        format!("written: {}", sets::written(set)),
         format!("BLAKE3:  {}", hex::encode(run.content_hash)),
         format!("run id:  {}", hex::encode(run.id)),
         format!("code:    {k}+{r}, {:?}, {:?}", run.field, run.transform),

@@ -1,6 +1,7 @@
 //! `pyrit repair`.
 
 use super::arguments::Repair;
+use crate::disk::{self, folder_of};
 use crate::failure::{Exit, Failure, Result};
 use crate::format::names::{self, Work, shown};
 use crate::read::discover::Found;
@@ -9,28 +10,38 @@ use crate::read::recover::{self, Extent};
 use crate::read::set::Set;
 use crate::read::stripes::Method;
 use crate::terminal::protection::Protection;
-use crate::terminal::{self, count, report, sets::label};
+use crate::terminal::{self, count, report, sets, tally::Tally};
 use crate::write::commit::{self, Change, Judged};
 use crate::write::shard_writer::ShardWriter;
 use crate::write::targets::{Target, Targets};
 
 pub fn run(arguments: &Repair) -> Result<Exit> {
-    let found = arguments.sources.discover()?;
+    let found = arguments.sources.discover(arguments.recursive)?;
     found.warn_of_left_out();
     found.require_a_set()?;
-    let mut outcomes: Vec<_> = found
-        .sets
-        .iter()
-        .map(|set| repair(arguments, &found, set).map_err(Failure::report))
-        .collect();
+    let (mut worst, mut tally) = (Exit::Done, Tally::of(&["intact", "repaired", "lost"]));
+    for set in &found.sets {
+        let (exit, outcome) = match repair(arguments, &found, set).map_err(Failure::report) {
+            Ok(outcome) => (Exit::Done, outcome),
+            Err(exit) => (exit, if exit == Exit::Unrecoverable { "lost" } else { "not repaired" }),
+        };
+        worst = worst.max(exit);
+        tally.add(outcome);
+    }
     let confirmed = commit::confirm(found.folders_in_use.iter().map(AsRef::as_ref));
-    outcomes
-        .push(confirmed.and_then(|()| found.require_nothing_unknown()).map_err(Failure::report));
-    Ok(outcomes.into_iter().filter_map(|outcome| outcome.err()).max().unwrap_or(Exit::Done))
+    worst = worst.max(
+        confirmed
+            .and_then(|()| found.require_nothing_unknown())
+            .map_or_else(Failure::report, |()| Exit::Done),
+    );
+    if arguments.recursive {
+        tally.print(worst == Exit::Done)?;
+    }
+    Ok(worst)
 }
 
-/// One pass finds the damage, and a second writes the new files.
-fn repair(arguments: &Repair, found: &Found, set: &Set) -> Result<()> {
+/// One pass finds the damage, and a second writes the new files. Returns a word for the summary.
+fn repair(arguments: &Repair, found: &Found, set: &Set) -> Result<&'static str> {
     let (method, findings) = recover::assess(set, Extent::WhileOfUse)?;
     let health = Health::new(set, Some(&findings));
     report::warn_of_duplicates(&health);
@@ -51,13 +62,21 @@ fn repair(arguments: &Repair, found: &Found, set: &Set) -> Result<()> {
         }
         None => choice.in_place(&health)?,
     };
+    let label = sets::label_among(set, &found.sets);
     if health.is_intact() {
-        terminal::print(format!("{} is intact: nothing to repair", label(&set.run)))?;
+        terminal::tell(format!("{label} is intact: nothing to repair"))?;
     } else {
-        write(found, set, method, &targets, arguments.output.is_none())?;
+        let hint = |failure: Failure| match targets
+            .iter()
+            .all(|target| disk::is_writable(folder_of(&target.file.path)))
+        {
+            true => failure,
+            false => failure.with_hint("`-o DIR` writes the new shards to another folder"),
+        };
+        write(found, set, method, &targets, arguments.output.is_none()).map_err(hint)?;
         terminal::print(format!(
             "{}: repaired {}",
-            label(&set.run),
+            label.trim_end_matches(','),
             count(targets.len(), "shard")
         ))?;
     }
@@ -69,7 +88,8 @@ fn repair(arguments: &Repair, found: &Found, set: &Set) -> Result<()> {
         .filter(|checked| checked.is_good())
         .map(|checked| (&*checked.file.home, checked.file.index));
     let new = targets.iter().map(|target| (&*target.home, target.index));
-    Protection::of(&set.run, good.chain(new)).tell(found.has_lost_a_folder)
+    Protection::of(&set.run, good.chain(new)).tell(found.has_lost_a_folder)?;
+    Ok(if health.is_intact() { "intact" } else { "repaired" })
 }
 
 /// The new files take the place of the old ones only if the content that they were made from has the

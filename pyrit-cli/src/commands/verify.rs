@@ -5,13 +5,14 @@ use crate::failure::{Exit, Failure, Result};
 use crate::read::health::{Health, Verdict};
 use crate::read::recover::{self, Extent, Findings};
 use crate::terminal::protection::Protection;
-use crate::terminal::{self, count, report, sets::label};
+use crate::terminal::{self, count, report, sets, tally::Tally};
 use serde_json::{Value, json};
 
 pub fn run(arguments: &Inspect) -> Result<Exit> {
-    let found = arguments.sources.discover()?;
+    let found = arguments.sources.discover(arguments.recursive)?;
     found.warn_of_left_out();
     let (mut worst, mut documents) = (Exit::Done, Vec::new());
+    let mut tally = Tally::of(&["intact", "repairable", "lost"]);
     for set in &found.sets {
         let (_, findings) = recover::assess(set, Extent::All)?;
         let health = Health::new(set, Some(&findings));
@@ -24,25 +25,32 @@ pub fn run(arguments: &Inspect) -> Result<Exit> {
         if arguments.json {
             documents.push(document(&health, &findings, &verdict, &protection));
         } else {
-            print_verdict(&health, &findings, &verdict)?;
+            print_verdict(&sets::label_among(set, &found.sets), &health, &findings, &verdict)?;
         }
         match is_recoverable {
             true if arguments.json => protection.warn(found.has_lost_a_folder),
             true => protection.tell(found.has_lost_a_folder)?,
             false => {}
         }
-        worst = worst.max(match verdict {
-            Verdict::Intact => Exit::Done,
-            Verdict::Repairable => Exit::Repairable,
-            Verdict::Lost => Exit::Unrecoverable,
-            Verdict::Unknown(trouble) => trouble.report(),
-        });
+        let (exit, outcome) = match verdict {
+            Verdict::Intact => (Exit::Done, "intact"),
+            Verdict::Repairable => (Exit::Repairable, "repairable"),
+            Verdict::Lost => (Exit::Unrecoverable, "lost"),
+            Verdict::Unknown(trouble) => (trouble.report(), "not checked"),
+        };
+        worst = worst.max(exit);
+        tally.add(outcome);
     }
     if arguments.json {
         report::print_json(&found, documents)?;
     }
     found.require_a_set()?;
-    Ok(worst.max(found.require_nothing_unknown().map_or_else(Failure::report, |()| Exit::Done)))
+    worst =
+        worst.max(found.require_nothing_unknown().map_or_else(Failure::report, |()| Exit::Done));
+    if arguments.recursive && !arguments.json {
+        tally.print(worst == Exit::Done)?;
+    }
+    Ok(worst)
 }
 
 fn document(
@@ -68,15 +76,22 @@ fn document(
     document
 }
 
-fn print_verdict(health: &Health, findings: &Findings, verdict: &Verdict) -> Result<()> {
+fn print_verdict(
+    label: &str,
+    health: &Health,
+    findings: &Findings,
+    verdict: &Verdict,
+) -> Result<()> {
     let (run, bad_shards) = (&health.set.run, health.bad_shards());
-    let (label, shards) = (label(run), count(run.total_shards(), "shard"));
+    let shards = count(run.total_shards(), "shard");
     terminal::print(match (verdict, bad_shards.len()) {
         (Verdict::Unknown(_), _) => {
             return terminal::print(format!("{label} could not be checked"));
         }
         (Verdict::Lost, _) => report::unrecoverable(health.set, findings).message,
-        (Verdict::Intact, _) => format!("{label} is intact: {shards} checked"),
+        (Verdict::Intact, _) => {
+            return terminal::tell(format!("{label} is intact: {shards} checked"));
+        }
         (_, 0) => format!("{label} is damaged in a duplicate: `pyrit repair` can repair it"),
         (_, bad) => {
             format!("{label} is damaged in {bad} of {shards}: `pyrit repair` can repair it")

@@ -1,6 +1,6 @@
 //! The commands that are interrupted, and what must hold afterwards.
 
-use crate::commands::{self, arguments::Command};
+use crate::commands::{self, arguments::Line};
 use crate::failure::Exit;
 use crate::read::recover::{Extent, assess, recover};
 use crate::read::{discover::discover, health::Health, set::Set, stripes::Method};
@@ -23,11 +23,13 @@ pub struct Scenario {
 
 pub fn run(root: &Path, line: &str) -> Exit {
     let words = line.split(' ').map(|word| word.replace('@', root.to_str().unwrap()));
-    commands::run(&Command::parse_from(["pyrit".to_owned()].into_iter().chain(words)))
+    commands::run(&Line::parse_from(["pyrit".to_owned()].into_iter().chain(words)).command)
 }
 
 fn sets(root: &Path) -> Vec<Set> {
-    discover(&["a", "b", "c", "d", "c/deep"].map(|folder| root.join(folder)), None).unwrap().sets
+    discover(&["a", "b", "c", "d", "c/deep"].map(|folder| root.join(folder)), None, false)
+        .unwrap()
+        .sets
 }
 
 /// The content of each set that can be decoded.

@@ -9,12 +9,14 @@ use crate::failure::{Exit, Failure, Result};
 use crate::format::names::{self, ShardName, Work, shown};
 use crate::format::{Description, Flaw, Run};
 use crate::terminal::{self, count, sets::label};
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::ffi::{OsStr, OsString};
 use std::io;
 use std::path::{Path, PathBuf};
 
 const UNFINISHED: &str = "it is an unfinished file of a pyrit that is running or was killed";
+const IRREGULAR: &str = "it is not a regular file";
+const UNREADABLE: &str = "it cannot be read";
 
 pub struct LeftOut {
     pub path: PathBuf,
@@ -43,6 +45,8 @@ pub struct Found {
     pub shard_ids: HashSet<FileId>,
     /// Whether a path that was named is gone or has failed.
     pub has_lost_a_folder: bool,
+    /// After a recursive search, the folders that it went through and that hold no shard and no folder.
+    spare_subfolders: Option<Vec<PathBuf>>,
     doubts: Vec<Doubt>,
     /// Files with the names of shards of which no set was found, each with whether it could be read.
     orphans: Vec<(PathBuf, bool)>,
@@ -51,19 +55,28 @@ pub struct Found {
     is_chosen: bool,
 }
 
-pub fn discover(paths: &[PathBuf], choice: Option<&OsStr>) -> Result<Found> {
-    let listing = Listing::of(paths);
+pub fn discover(paths: &[PathBuf], choice: Option<&OsStr>, is_recursive: bool) -> Result<Found> {
+    let listing = Listing::of(paths, is_recursive);
     let has_unsearched_folders = !listing.unsearched.is_empty();
     let mut found = Found { folders: listing.folders, has_unsearched_folders, ..Found::default() };
     listing
         .unsearched
         .iter()
         .for_each(|path| found.leave_out(path, "it is a folder: name it to have it searched"));
-    listing.irregular.iter().for_each(|path| found.leave_out(path, "it is not a regular file"));
+    listing.irregular.iter().for_each(|path| found.leave_out(path, IRREGULAR));
     for (path, error, may_hold_anything) in &listing.unreadable {
         found.unreadable(path, error, *may_hold_anything);
     }
     found.sort_into_sets(listing.files);
+    if is_recursive {
+        let parents: HashSet<&Path> =
+            listing.subfolders.iter().filter_map(|folder| folder.parent()).collect();
+        let is_spare = |folder: &&PathBuf| {
+            !found.folders_in_use.contains(*folder) && !parents.contains(folder.as_path())
+        };
+        found.spare_subfolders =
+            Some(listing.subfolders.iter().filter(is_spare).cloned().collect());
+    }
     found.select(choice)?;
     found.left_out.sort_by(|a, b| a.path.cmp(&b.path));
     Ok(found)
@@ -71,21 +84,41 @@ pub fn discover(paths: &[PathBuf], choice: Option<&OsStr>) -> Result<Found> {
 
 impl Found {
     pub fn warn_of_left_out(&self) {
-        for LeftOut { path, reason } in &self.left_out {
-            terminal::warn(format!("left out {}: {reason}", shown(path)));
+        // A recursive search can pass any number of ordinary files.
+        let is_recursive = self.spare_subfolders.is_some();
+        let not_a_shard = Flaw::Absent.to_string();
+        let (ordinary, others): (Vec<_>, Vec<_>) = self.left_out.iter().partition(|file| {
+            is_recursive
+                && [not_a_shard.as_str(), IRREGULAR].contains(&file.reason.as_str())
+                && ShardName::of(&file.path).is_none()
+        });
+        if !ordinary.is_empty() {
+            terminal::remark(format!("left out {}", count(ordinary.len(), "other file")));
+        }
+        for LeftOut { path, reason } in others {
+            let line = format!("left out {}: {reason}", shown(path));
+            if ShardName::of(path).is_some() || reason.starts_with(UNREADABLE) {
+                terminal::warn(line)
+            } else {
+                terminal::remark(line)
+            }
         }
     }
 
     pub fn require_a_set(&self) -> Result<()> {
-        let (exit, message) =
-            match (self.sets.is_empty(), self.had_read_errors, self.has_unsearched_folders) {
-                (false, ..) => return Ok(()),
-                (_, true, _) => (Exit::Io, "found no shard that can be read"),
-                (_, _, true) => {
-                    (Exit::Unrecoverable, "found no shard here: name the folders that hold them")
-                }
-                _ => (Exit::Unrecoverable, "found no shard that this version can use"),
-            };
+        let (exit, message) = match (
+            self.sets.is_empty(),
+            self.had_read_errors,
+            self.has_unsearched_folders,
+        ) {
+            (false, ..) => return Ok(()),
+            (_, true, _) => (Exit::Io, "found no shard that can be read"),
+            (_, _, true) => (
+                Exit::Unrecoverable,
+                "found no shard here, only folders: name those, or use --recursive with verify, repair or info",
+            ),
+            _ => (Exit::Unrecoverable, "found no shard that this version can use"),
+        };
         Err(Failure::new(exit, message))
     }
 
@@ -124,9 +157,21 @@ impl Found {
         self.doubts.iter().filter(concerns).map(Doubt::failure)
     }
 
-    /// The folders that missing shards of `set` may go to.
-    pub fn folders_for(&self, _set: &Set) -> Vec<PathBuf> {
-        self.folders.clone()
+    /// The folders that missing shards of `set` may go to: those that were named. A recursive search may
+    /// have met many that have nothing to do with it. It then gets its own, the named ones that have none
+    /// of it below them, and, if it is spread, the spare ones beside its own.
+    pub fn folders_for(&self, set: &Set) -> Vec<PathBuf> {
+        let Some(spare) = &self.spare_subfolders else { return self.folders.clone() };
+        let mut folders: BTreeSet<&PathBuf> = set.files.iter().map(|file| &file.home).collect();
+        let parents: HashSet<_> =
+            folders.iter().filter(|_| folders.len() > 1).map(|home| home.parent()).collect();
+        folders.extend(
+            self.folders
+                .iter()
+                .filter(|named| set.files.iter().all(|file| !file.home.starts_with(named))),
+        );
+        folders.extend(spare.iter().filter(|folder| parents.contains(&folder.parent())));
+        folders.into_iter().cloned().collect()
     }
 
     fn leave_out(&mut self, path: &Path, reason: impl ToString) {
@@ -136,7 +181,7 @@ impl Found {
     /// A lost or failing disk is what the parity is for, so it is no reason to stop.
     fn unreadable(&mut self, path: &Path, error: &io::Error, may_hold_anything: bool) {
         self.had_read_errors = true;
-        self.leave_out(path, format!("it cannot be read: {error}"));
+        self.leave_out(path, format!("{UNREADABLE}: {error}"));
         if disk::is_absence(error) || disk::is_damage(error) {
             self.has_lost_a_folder |= may_hold_anything && ShardName::of(path).is_none();
             self.orphans.push((path.to_owned(), false));
@@ -241,15 +286,29 @@ impl Found {
             self.is_chosen = true;
         }
 
-        // A stray has too few shards, and the name of a restorable set that has more than it.
-        let mut fullest: HashMap<OsString, usize> = HashMap::new();
+        // A stray has too few shards, and the name of a restorable set that has more than it. In a
+        // recursive search it also shares a folder with that one, or it may be another day's backup.
+        let is_recursive = self.spare_subfolders.is_some();
+        let places = |set: &Set| -> Vec<(OsString, Option<PathBuf>)> {
+            set.files
+                .iter()
+                .map(|file| (set.run.name.clone(), is_recursive.then(|| file.home.clone())))
+                .collect()
+        };
+        let mut fullest = HashMap::new();
         for set in self.sets.iter().filter(|set| set.may_be_restorable()) {
-            let most = fullest.entry(set.run.name.clone()).or_default();
-            *most = set.present().max(*most);
+            let present = set.present();
+            for place in places(set) {
+                let most = fullest.entry(place).or_default();
+                *most = present.max(*most);
+            }
         }
         let is_stray = |set: &Set| {
             !set.may_be_restorable()
-                && fullest.get(&set.run.name).is_some_and(|&most| most > set.present())
+                && places(set)
+                    .iter()
+                    .filter_map(|place| fullest.get(place))
+                    .any(|&most| most > set.present())
         };
         self.keep_sets(|set| !is_stray(set), too_few);
         Ok(())

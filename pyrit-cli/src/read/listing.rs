@@ -19,7 +19,9 @@ pub struct Listing {
     pub files: Vec<Listed>,
     /// Those that were named or that hold a named file, once each and in order.
     pub folders: Vec<PathBuf>,
-    /// Folders inside those.
+    /// Those that a recursive search went through.
+    pub subfolders: Vec<PathBuf>,
+    /// Folders inside any of those that were not searched.
     pub unsearched: Vec<PathBuf>,
     /// Neither files nor folders.
     pub irregular: Vec<PathBuf>,
@@ -29,7 +31,7 @@ pub struct Listing {
 }
 
 impl Listing {
-    pub fn of(named: &[PathBuf]) -> Listing {
+    pub fn of(named: &[PathBuf], is_recursive: bool) -> Listing {
         let mut listing = Listing::default();
         let mut inner = Vec::new();
         for path in named {
@@ -37,15 +39,40 @@ impl Listing {
                 listing.unreadable.push((path.clone(), error, true));
             }
         }
+        if is_recursive {
+            inner = listing.descend(inner);
+        }
         let unsearched = inner.into_iter().filter(|(_, real)| !listing.seen.contains(real));
         listing.unsearched = unsearched.map(|(path, _)| path).collect();
         listing
     }
 
+    /// Searches `folders` and all below them. Returns the links to folders, which it does not follow.
+    fn descend(&mut self, mut folders: Vec<(PathBuf, PathBuf)>) -> Vec<(PathBuf, PathBuf)> {
+        let mut links = Vec::new();
+        while let Some((path, real)) = folders.pop() {
+            if disk::occupant(&path)
+                .is_ok_and(|found| found.is_some_and(|found| found.is_symlink()))
+            {
+                links.push((path, real));
+            } else if self.seen.insert(real.clone()) {
+                match self.search(&path, real.clone(), &mut folders) {
+                    Ok(()) => self.subfolders.push(real),
+                    // The top of a disk has one, which only root can read.
+                    Err(_) if path.ends_with("lost+found") => {}
+                    Err(error) => self.unreadable.push((path, error, true)),
+                }
+            }
+        }
+        links
+    }
+
     fn add_named(&mut self, path: &Path, inner: &mut Vec<(PathBuf, PathBuf)>) -> io::Result<()> {
         let (found, real) = (disk::metadata(path)?, disk::real_path(path)?);
         if found.is_dir() {
-            return self.search(path, real, inner);
+            self.search(path, real.clone(), inner)?;
+            self.add_folder(&real);
+            return Ok(());
         }
         let home = disk::real_path(folder_of(path))?;
         self.add_folder(&home);
@@ -64,7 +91,6 @@ impl Listing {
         inner: &mut Vec<(PathBuf, PathBuf)>,
     ) -> io::Result<()> {
         let entries = disk::list(folder)?;
-        self.add_folder(&home);
         for (name, kind) in entries {
             let path = folder.join(&name);
             let resolved = match kind.is_symlink() {

@@ -84,6 +84,11 @@ impl Set {
         self.present() >= self.run.data_shards || self.run.content_len == 0
     }
 
+    /// When its oldest file was written. A repair renews only some.
+    pub fn written(&self) -> Option<std::time::SystemTime> {
+        self.copies().flatten().filter_map(|file| file.metadata.modified().ok()).min()
+    }
+
     pub fn has(&self, id: FileId) -> bool {
         self.files.iter().any(|file| file.id() == id)
     }

@@ -3,14 +3,38 @@
 pub mod protection;
 pub mod report;
 pub mod sets;
+pub mod tally;
 
 use crate::failure::{IoContext, Result};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// The fault tests run thousands of commands in their own process.
 const IS_MUTE: bool = cfg!(test);
+
+static IS_QUIET: AtomicBool = AtomicBool::new(false);
+
+pub fn set_quiet(is_quiet: bool) {
+    IS_QUIET.store(is_quiet, Ordering::Relaxed);
+}
+
+fn is_quiet() -> bool {
+    IS_QUIET.load(Ordering::Relaxed)
+}
+
+/// A line of the result that needs no attention.
+pub fn tell(line: impl Display) -> Result<()> {
+    if is_quiet() { Ok(()) } else { print(line) }
+}
+
+/// A warning that needs no attention.
+pub fn remark(line: impl Display) {
+    if !is_quiet() {
+        warn(line);
+    }
+}
 
 /// A line of the result. A reader that has left does not change the verdict.
 pub fn print(line: impl Display) -> Result<()> {
@@ -37,6 +61,7 @@ pub fn warn(line: impl Display) {
 /// Shows only if standard error is a terminal, and goes away when dropped.
 pub fn progress(action: &'static str, bytes: Option<u64>) -> ProgressBar {
     let (bar, template) = match bytes {
+        _ if is_quiet() => (ProgressBar::hidden(), ""),
         Some(bytes) => (
             ProgressBar::new(bytes),
             "{msg} {wide_bar} {bytes}/{total_bytes} {bytes_per_sec} {eta}",

@@ -1,6 +1,6 @@
 //! Says how many of a set's folders can be lost.
 
-use super::{listed, print, warn};
+use super::{listed, tell, warn};
 use crate::disk;
 use crate::failure::Result;
 use crate::format::Run;
@@ -37,7 +37,7 @@ impl Protection {
     pub fn tell(&self, was_spread: bool) -> Result<()> {
         let (folders, spare) = (self.folders.len(), self.to_spare);
         if folders > 1 {
-            print(format!(
+            tell(format!(
                 "{}{spare} of the {folders} folders can be lost",
                 if spare > 0 { "any " } else { "" }
             ))?;
@@ -49,7 +49,7 @@ impl Protection {
             }
         }
         for sharing in devices.values().filter(|sharing| sharing.len() > 1) {
-            print(format!("{} are on one device, and would be lost with it", listed(sharing)))?;
+            tell(format!("{} are on one device, and would be lost with it", listed(sharing)))?;
         }
         self.warn(was_spread);
         Ok(())

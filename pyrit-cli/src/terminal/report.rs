@@ -1,6 +1,6 @@
 //! The state of a set, in words and in JSON.
 
-use super::{self as terminal, count, sets::label};
+use super::{self as terminal, count, sets, sets::label};
 use crate::failure::{Exit, Failure, Result};
 use crate::format::VERSION;
 use crate::format::names::shown;
@@ -28,12 +28,14 @@ pub fn shard_line(health: &Health, index: usize) -> String {
 
 pub fn warn_of_duplicates(health: &Health) {
     for Checked { file, flaws } in &health.duplicates {
-        let damaged = if flaws.is_empty() { "" } else { "damaged " };
-        terminal::warn(format!(
-            "left out {}: it is a {damaged}duplicate of shard {}",
-            shown(&file.path),
-            file.index
-        ));
+        let line = |what| {
+            format!("left out {}: it is a {what} of shard {}", shown(&file.path), file.index)
+        };
+        if flaws.is_empty() {
+            terminal::remark(line("duplicate"))
+        } else {
+            terminal::warn(line("damaged duplicate"))
+        }
     }
 }
 
@@ -51,6 +53,7 @@ pub fn json(health: &Health, sound: &str) -> Value {
         "name": shown(&run.name),
         "name_hex": hex::encode(run.name.as_bytes()),
         "run_id": hex::encode(run.id),
+        "written": sets::written(health.set),
         "format_version": VERSION,
         "length": run.content_len,
         "blake3": hex::encode(run.content_hash),

@@ -5,22 +5,48 @@ use crate::failure::{Exit, Failure};
 use crate::format::Run;
 use crate::format::names::shown;
 use crate::read::set::Set;
+use std::time::SystemTime;
 
 pub fn label(run: &Run) -> String {
     format!("\"{}\" (run {})", shown(&run.name), hex::encode(&run.id[..4]))
+}
+
+/// Such as 2020-01-02T03:04:05Z.
+pub fn written(set: &Set) -> String {
+    // The format has only the years 1970 to 9999.
+    let is_sane = |time: &SystemTime| {
+        time.duration_since(SystemTime::UNIX_EPOCH).is_ok_and(|age| age.as_secs() < 250_000_000_000)
+    };
+    set.written().filter(is_sane).map_or("at an unknown time".to_owned(), |time| {
+        humantime::format_rfc3339_seconds(time).to_string()
+    })
+}
+
+/// For a line about one of several sets, which may have one name.
+pub fn label_among(set: &Set, sets: &[Set]) -> String {
+    match sets.len() {
+        1 => label(&set.run),
+        _ => format!(
+            "{} in {}, written {},",
+            label(&set.run),
+            shown(folder_of(&set.files[0].path)),
+            written(set)
+        ),
+    }
 }
 
 /// Lists `sets` and says how to pick one.
 pub fn choose(problem: &str, sets: &[Set]) -> Failure {
     let line = |set @ Set { run, files }: &Set| {
         format!(
-            "\n  --set {}  \"{}\", {} bytes, {} of {} shards ({} needed), in {}",
+            "\n  --set {}  \"{}\", {} bytes, {} of {} shards ({} needed), written {}, in {}",
             hex::encode(run.id),
             shown(&run.name),
             run.content_len,
             set.present(),
             run.total_shards(),
             run.data_shards,
+            written(set),
             shown(folder_of(&files[0].path))
         )
     };

@@ -1,6 +1,7 @@
 //! End-to-end tests of the real binary.
 
 mod damage;
+mod everyday;
 mod golden;
 mod interruptions;
 mod names;
