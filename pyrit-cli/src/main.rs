@@ -3,6 +3,7 @@
 #[cfg(not(unix))]
 compile_error!("the pyrit command needs a Unix-like system");
 
+mod archive;
 mod commands;
 mod disk;
 mod failure;
@@ -28,6 +29,8 @@ fn main() -> ExitCode {
     if limit.current.is_some_and(|current| current < wanted) {
         let _ = setrlimit(Resource::Nofile, Rlimit { current: Some(wanted), ..limit });
     }
+
+    std::sync::LazyLock::force(&write::access::UMASK);
 
     let exit = write::signals::install()
         .map_or_else(failure::Failure::report, |()| commands::run(&command));

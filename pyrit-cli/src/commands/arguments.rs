@@ -14,7 +14,7 @@ Exit codes:
   3  the data cannot be recovered
   4  an I/O failure, or another pyrit is writing the set";
 
-/// Protects a file with k data shards and r parity shards, of which any k give it back.
+/// Protects a file or a folder with k data shards and r parity shards, of which any k give it back.
 #[derive(Parser)]
 #[command(name = "pyrit", version, after_help = EXIT_CODES)]
 pub struct Line {
@@ -27,10 +27,10 @@ pub struct Line {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Turn a file into k+r shard files
+    /// Turn a file or a folder into k+r shard files
     #[command(after_help = EXIT_CODES)]
     Encode(Encode),
-    /// Get the file back from its shards
+    /// Get the file or the folder back from its shards
     #[command(after_help = EXIT_CODES)]
     Decode(Decode),
     /// Read every shard and tell what is damaged
@@ -46,9 +46,9 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct Encode {
-    /// The file to protect, or - for standard input
-    #[arg(value_name = "FILE|-")]
-    pub input: PathBuf,
+    /// A file, or - for standard input. A folder, or several paths, become one tar archive
+    #[arg(value_name = "PATH|-", required = true)]
+    pub inputs: Vec<PathBuf>,
     /// Data shards: how many it takes to get the file back
     #[arg(short = 'k', long = "data", value_name = "K", default_value_t = 10)]
     pub data: usize,
@@ -58,9 +58,12 @@ pub struct Encode {
     /// Where the shards go. Several folders get them in turn
     #[arg(short, long = "output", value_name = "DIR", default_value = ".")]
     pub outputs: Vec<PathBuf>,
-    /// The name to store and to call the shards by [default: the file's, or "stdin"]
+    /// The name to store and to call the shards by [default: the file's, FOLDER.tar or "stdin"]
     #[arg(long)]
     pub name: Option<OsString>,
+    /// Store even a single file as a tar archive, with its mode and time
+    #[arg(long)]
+    pub archive: bool,
     /// Replace the shards that are there under this name
     #[arg(short, long)]
     pub force: bool,
@@ -92,6 +95,9 @@ pub struct Decode {
     /// Overwrite existing files
     #[arg(short, long)]
     pub force: bool,
+    /// Restore the files of a tar archive, in the folder that -o names or in this one
+    #[arg(long)]
+    pub unpack: bool,
 }
 
 #[derive(Args)]

@@ -2,9 +2,11 @@
 
 use super::arguments::Decode;
 use super::output::{self, Output};
+use crate::archive::{self, unpack::unpack};
 use crate::disk::File;
-use crate::failure::{Exit, IoContext, Result};
+use crate::failure::{Exit, Failure, IoContext, Result};
 use crate::format::names::{self, Work, shown};
+use crate::pipeline;
 use crate::read::discover::{Found, too_few};
 use crate::read::health::Health;
 use crate::read::recover::{self, Extent, Findings};
@@ -13,6 +15,7 @@ use crate::read::stripes::Method;
 use crate::terminal::{self, count, report, sets};
 use crate::write::commit::{Change, Judged};
 use std::collections::HashSet;
+use std::io::Write;
 
 pub fn run(arguments: &Decode) -> Result<Exit> {
     let mut found = arguments.sources.discover(false)?;
@@ -29,30 +32,43 @@ pub fn run(arguments: &Decode) -> Result<Exit> {
         return Err(doubt);
     }
 
-    let name = names::file_name(&set.run.name);
-    let findings = match Output::open(arguments.output.as_deref(), &name, arguments.force, set)? {
-        Output::File(target) => {
-            with_second_try(set, Method::Quick, |method, _| to_file(set, method, &target))?
-        }
-        Output::Stream(stream) => {
-            let mut sent = 0;
-            with_second_try(set, Method::Thorough, |method, extent| {
-                to_stream(set, method, extent, &stream, &mut sent)
-            })?
-        }
-    };
+    let findings = decode(arguments, set)?;
     let health = Health::new(set, Some(&findings));
     report::warn_of_duplicates(&health);
     report::warn_of_bad_shards(&health);
     if !findings.is_recovered {
-        let trouble = findings.trouble().or_else(|| found.doubts_about(set).next());
-        return Err(trouble.unwrap_or_else(|| report::unrecoverable(set, &findings)));
+        let lost = || report::unrecoverable(set, &findings);
+        return Err(trouble(&found, set, &findings).unwrap_or_else(lost));
     }
     findings.trouble().into_iter().for_each(|trouble| terminal::warn(trouble.message));
     if !health.is_intact() && found.doubts_about(set).next().is_none() {
         terminal::warn("the content is whole, but the set is damaged: run `pyrit repair`");
     }
     Ok(Exit::Done)
+}
+
+fn trouble(found: &Found, set: &Set, findings: &Findings) -> Option<Failure> {
+    findings.trouble().or_else(|| found.doubts_about(set).next())
+}
+
+fn decode(arguments: &Decode, set: &Set) -> Result<Findings> {
+    if arguments.unpack {
+        return with_second_try(set, Method::Quick, |method, _| to_tree(arguments, set, method));
+    }
+    let mut sent = 0;
+    match Output::open(
+        arguments.output.as_deref(),
+        &names::file_name(&set.run.name),
+        arguments.force,
+        set,
+    )? {
+        Output::File(target) => {
+            with_second_try(set, Method::Quick, |method, _| to_file(set, method, &target))
+        }
+        Output::Stream(stream) => with_second_try(set, Method::Thorough, |method, extent| {
+            to_stream(set, method, extent, &stream, &mut sent)
+        }),
+    }
 }
 
 /// A lost set is in the way only if it may be the one that was meant: if it has the name of a
@@ -94,6 +110,35 @@ fn to_file(set: &Set, method: Method, target: &Judged) -> Result<Findings> {
         output::publish(change, set)?;
         let len = count(set.run.content_len, "byte");
         let _ = terminal::tell(format!("wrote {}: {len}, hash checked", shown(&target.path)));
+    }
+    Ok(findings)
+}
+
+fn to_tree(arguments: &Decode, set: &Set, method: Method) -> Result<Findings> {
+    let mut tree = output::begin_tree(arguments.output.as_deref(), set)?;
+    let (mut inlet, outlet) = archive::conduit();
+    let (findings, unpacked) = std::thread::scope(|scope| -> Result<_> {
+        let unpacker = pipeline::spawn(scope, || unpack(outlet, &mut tree))?;
+        // It reads on after the unpacker has stopped: whether that met damage, only the hash can tell.
+        let findings = recover::recover(set, method, Extent::WhileOfUse, "unpacking", |stripe| {
+            let _ = inlet.write_all(stripe.content());
+            Ok(())
+        });
+        let _ = inlet.flush();
+        drop(inlet);
+        Ok((findings?, pipeline::join(unpacker)))
+    })?;
+    if findings.is_recovered {
+        unpacked?;
+        let files = count(tree.files(), "file");
+        let tops: Vec<_> =
+            tree.publish(arguments.force, |id| set.has(id))?.iter().map(shown).collect();
+        let place = if (1..=5).contains(&tops.len()) {
+            terminal::listed(&tops)
+        } else {
+            count(tops.len(), "path")
+        };
+        let _ = terminal::tell(format!("wrote {place}: {files}, hash checked"));
     }
     Ok(findings)
 }

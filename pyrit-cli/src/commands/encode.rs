@@ -1,14 +1,13 @@
 //! `pyrit encode`.
 
 use super::arguments::Encode;
-use super::input::{self, Input};
-use crate::disk::{self, FileId, folder_of};
+use super::input::Input;
+use crate::disk::{self, folder_of};
 use crate::failure::{Exit, Failure, IoContext, Result};
 use crate::format::names::{self, Work, shown};
 use crate::format::{self, LONGEST_NAME, Run};
 use crate::terminal::protection::Protection;
 use crate::terminal::{self, count, sets::label};
-use crate::write::access::Access;
 use crate::write::commit::{self, Change, Judged, Namesakes};
 use crate::write::shard_writer::ShardWriter;
 use pyrit_core::Codec;
@@ -18,7 +17,7 @@ use std::path::{Path, PathBuf};
 
 pub fn run(arguments: &Encode) -> Result<Exit> {
     let codec = Codec::new(arguments.data, arguments.parity)?;
-    let input = Input::open(&arguments.input)?;
+    let (input, name) = Input::open(arguments)?;
     let mut run = Run {
         data_shards: codec.data_shards(),
         parity_shards: codec.parity_shards(),
@@ -28,7 +27,7 @@ pub fn run(arguments: &Encode) -> Result<Exit> {
         content_len: 0,
         id: Default::default(),
         content_hash: Default::default(),
-        name: stored_name(arguments)?,
+        name: checked_name(name)?,
     };
     getrandom::fill(&mut run.id)
         .map_err(|error| Failure::new(Exit::Io, format!("cannot make a run id: {error}")))?;
@@ -38,14 +37,13 @@ pub fn run(arguments: &Encode) -> Result<Exit> {
     let paths: Vec<_> = in_turn
         .map(|(index, folder)| folder.join(names::shard_file_name(&run.name, index, 0)))
         .collect();
-    let is_input = |id| id == FileId::of(&input.at_start);
-    let source = (|buffer: &mut [u8]| input.fill(buffer), input.len());
+    let is_input = |id| input.has(id);
 
     // The same command again, after it was stopped between its renames, has nothing left to write.
     let earlier = commit::settle(&run.name, &folders, arguments.force, is_input)?;
     if let Some((earlier, _)) = earlier.filter(|(_, places)| !arguments.force && *places == paths) {
-        (run.content_len, run.content_hash) =
-            input::read_stripes(&run, source, |_| Ok(()), |_| Ok(()))?;
+        let output = Namesakes::find(&run.name, &folders, is_input)?.ids().collect();
+        input.read(&mut run, &output, |_, _| Ok(()), |_| Ok(()))?;
         return match (Run { id: earlier.id, ..run }) == earlier {
             true => summarize(&earlier, &paths),
             false => Err(Failure::exists(&paths[0])),
@@ -60,16 +58,17 @@ pub fn run(arguments: &Encode) -> Result<Exit> {
     let namesakes = Namesakes::find(&run.name, &folders, |id| is_input(id) || change.has(id))?;
     namesakes.exclude_from(&mut change)?;
 
+    let output = change.ids().chain(namesakes.ids()).collect();
     let mut writer = ShardWriter::start(&run, &mut change.files, 0..)?;
-    (run.content_len, run.content_hash) = input::read_stripes(
-        &run,
-        source,
-        |stripe| Ok(stripe.complete(&run, &codec)?),
+    let access = input.read(
+        &mut run,
+        &output,
+        |run, stripe| Ok(stripe.complete(run, &codec)?),
         |stripe| writer.write(stripe),
     )?;
     writer.finish(&run)?;
     let surplus = namesakes.retire(&mut change, &run, arguments.force)?;
-    change.publish(std::iter::repeat(Access::within(&input.at_start)))?;
+    change.publish(std::iter::repeat(access))?;
 
     if arguments.force && run.content_len == 0 && namesakes.have_content() {
         terminal::warn("the input was empty, and has replaced a set that had content");
@@ -85,9 +84,7 @@ pub fn run(arguments: &Encode) -> Result<Exit> {
     Ok(Exit::Done)
 }
 
-fn stored_name(arguments: &Encode) -> Result<OsString> {
-    let own = if arguments.input == Path::new("-") { None } else { arguments.input.file_name() };
-    let name = arguments.name.as_deref().or(own).unwrap_or("stdin".as_ref());
+fn checked_name(name: OsString) -> Result<OsString> {
     if !(1..=LONGEST_NAME).contains(&name.len())
         || name.as_bytes().contains(&b'/')
         || name == "."
@@ -95,11 +92,11 @@ fn stored_name(arguments: &Encode) -> Result<OsString> {
     {
         let message = format!(
             "\"{}\" is not a file name: --name takes 1 to {LONGEST_NAME} bytes with no slash",
-            shown(name)
+            shown(&name)
         );
         return Err(Failure::new(Exit::Usage, message));
     }
-    Ok(name.to_owned())
+    Ok(name)
 }
 
 fn summarize(run: &Run, paths: &[PathBuf]) -> Result<Exit> {

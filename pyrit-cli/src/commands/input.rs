@@ -1,64 +1,125 @@
 //! What `encode` reads.
 
-use crate::disk::{self, File};
+use super::arguments::Encode;
+use crate::archive::{self, pack, pack::Root};
+use crate::disk::{self, File, FileId};
 use crate::failure::{Exit, Failure, IoContext, Result};
 use crate::format::names::shown;
 use crate::format::{Run, Stripe};
+use crate::write::access::Access;
 use crate::{pipeline, terminal};
+use std::collections::HashSet;
+use std::ffi::OsString;
 use std::fs::Metadata;
 use std::io;
 use std::path::Path;
 
-/// A file, a pipe or a device.
-pub struct Input {
-    file: File,
-    pub at_start: Metadata,
+pub enum Input {
+    /// A file, a pipe or a device, and how it was at the start.
+    Plain(File, Metadata),
+    Archive(Vec<Root>),
 }
 
 impl Input {
-    pub fn open(path: &Path) -> Result<Input> {
-        let file = match path == Path::new("-") {
-            true => {
-                File::standard(io::stdin(), "standard input").doing("read", "standard input")?
+    /// Also gives the name to store.
+    pub fn open(arguments: &Encode) -> Result<(Input, OsString)> {
+        let refuse = |why: String| Err(Failure::new(Exit::Usage, why));
+        let (first, is_alone) = (&arguments.inputs[0], arguments.inputs.len() == 1);
+        let named = |usual: OsString| arguments.name.clone().unwrap_or(usual);
+        if arguments.inputs.iter().any(|path| path == Path::new("-")) {
+            if !is_alone || arguments.archive {
+                return refuse("standard input cannot go into an archive".to_owned());
             }
-            false => File::open_source(path).doing("read", path)?,
-        };
+            let file =
+                File::standard(io::stdin(), "standard input").doing("read", "standard input")?;
+            return Ok((Input::plain(file)?, named("stdin".into())));
+        }
+        let is_archive =
+            !is_alone || arguments.archive || disk::metadata(first).doing("read", first)?.is_dir();
+        match (first.file_name().filter(|_| is_alone), &arguments.name) {
+            (own, _) if !is_archive => Ok((
+                Input::plain(File::open_source(first).doing("read", first)?)?,
+                named(own.unwrap_or_default().into()),
+            )),
+            (None, None) if is_alone => refuse(format!(
+                "{} is a folder with no name of its own: pass one, such as --name backup.tar",
+                shown(first)
+            )),
+            (None, None) => refuse(
+                "several paths become one archive, which needs a name, such as --name backup.tar"
+                    .to_owned(),
+            ),
+            (own, _) => Ok((
+                Input::Archive(Root::all(&arguments.inputs)?),
+                named([own.unwrap_or_default(), ".tar".as_ref()].into_iter().collect()),
+            )),
+        }
+    }
+
+    fn plain(file: File) -> Result<Input> {
         let at_start = file.metadata().doing("read", file.path())?;
-        if at_start.is_dir() {
-            let message = format!(
-                "{} is a folder: pipe an archive of it to `pyrit encode -`",
-                shown(file.path())
-            );
-            return Err(Failure::new(Exit::Usage, message));
-        }
-        Ok(Input { file, at_start })
+        Ok(Input::Plain(file, at_start))
     }
 
-    pub fn len(&self) -> Option<u64> {
-        self.at_start.is_file().then_some(self.at_start.len())
+    /// Whether the user named this file.
+    pub fn has(&self, id: FileId) -> bool {
+        match self {
+            Input::Plain(_, found) => FileId::of(found) == id,
+            Input::Archive(roots) => roots.iter().any(|root| FileId::of(&root.metadata) == id),
+        }
     }
 
-    /// Fills `buffer`, or as much of it as there is.
-    pub fn fill(&self, buffer: &mut [u8]) -> Result<usize> {
-        let path = self.file.path();
-        let len = self.file.fill(buffer).doing("read", path)?;
-        if self.at_start.is_file()
-            && disk::has_changed(&self.at_start, &self.file.metadata().doing("read", path)?)
-        {
-            return Err(Failure::changed_while_read(path));
+    /// Passes each stripe to `prepare` and then to `write`, and gives `run` its length and hash. An
+    /// archive leaves out the files `output`. Returns who may read the content.
+    pub fn read(
+        &self,
+        run: &mut Run,
+        output: &HashSet<FileId>,
+        prepare: impl FnMut(&Run, &mut Stripe) -> Result<()> + Send,
+        write: impl FnMut(&Stripe) -> Result<()>,
+    ) -> Result<Access> {
+        match self {
+            Input::Plain(file, at_start) => {
+                let fill = |buffer: &mut [u8]| {
+                    let len = file.fill(buffer).doing("read", file.path())?;
+                    if at_start.is_file()
+                        && disk::has_changed(at_start, &file.metadata().doing("read", file.path())?)
+                    {
+                        return Err(Failure::changed_while_read(file.path()));
+                    }
+                    Ok(len)
+                };
+                read_stripes(
+                    run,
+                    (fill, at_start.is_file().then_some(at_start.len())),
+                    prepare,
+                    write,
+                )?;
+                Ok(Access::within(at_start))
+            }
+            Input::Archive(roots) => std::thread::scope(|scope| {
+                let (inlet, mut outlet) = archive::conduit();
+                let packer = pipeline::spawn(scope, || pack::pack(roots, output, inlet))?;
+                // A packer that fails just ends the stream, so its result counts too.
+                read_stripes(
+                    run,
+                    (move |buffer: &mut [u8]| Ok(outlet.fill(buffer)), None),
+                    prepare,
+                    write,
+                )?;
+                pipeline::join(packer)
+            }),
         }
-        Ok(len)
     }
 }
 
-/// Cuts what `source` gives into stripes, and passes each to `prepare` and then to `write`. Gives the
-/// length and the hash.
-pub fn read_stripes(
-    run: &Run,
+/// Cuts what `source` gives into stripes.
+fn read_stripes(
+    run: &mut Run,
     (mut source, expected_len): (impl FnMut(&mut [u8]) -> Result<usize> + Send, Option<u64>),
-    mut prepare: impl FnMut(&mut Stripe) -> Result<()> + Send,
+    mut prepare: impl FnMut(&Run, &mut Stripe) -> Result<()> + Send,
     write: impl FnMut(&Stripe) -> Result<()>,
-) -> Result<(u64, [u8; 32])> {
+) -> Result<()> {
     let progress = terminal::progress("encoding", expected_len);
     let (mut total, mut has_ended) = (0, false);
     let fill = |stripe: &mut Stripe| {
@@ -68,12 +129,13 @@ pub fn read_stripes(
         if len > 0 {
             stripe.start(total / run.stripe_len() as u64, len);
             stripe.pad();
-            prepare(stripe)?;
+            prepare(run, stripe)?;
             total += len as u64;
             progress.set_position(total);
         }
         Ok(len > 0)
     };
     let hash = pipeline::run(run, run.chunk_len, fill, write)?;
-    Ok((total, hash))
+    (run.content_len, run.content_hash) = (total, hash);
+    Ok(())
 }

@@ -44,6 +44,16 @@ impl File {
         File::open_with(path, Call::Look, OpenOptions::new().read(true).write(true), flags)
     }
 
+    /// For setting a folder's mode and time, and not through a link.
+    pub fn open_folder(path: &Path) -> io::Result<File> {
+        File::open_with(
+            path,
+            Call::Look,
+            OpenOptions::new().read(true),
+            OFlags::DIRECTORY | OFlags::NOFOLLOW,
+        )
+    }
+
     /// For reading from start to end: a file, a pipe or a device.
     pub fn open_source(path: &Path) -> io::Result<File> {
         File::open_with(path, Call::Look, OpenOptions::new().read(true), OFlags::empty())
@@ -148,6 +158,10 @@ impl File {
             self.file.set_permissions(Permissions::from_mode(mode))
         }))
         .map(drop)
+    }
+
+    pub fn set_modified(&self, time: std::time::SystemTime) -> io::Result<()> {
+        is_allowed(call(&self.path, Call::Write, || self.file.set_modified(time))).map(drop)
     }
 
     /// Returns false if another holds a lock in its way. Where there are no locks, nobody does.

@@ -13,6 +13,7 @@ use std::io::{self, ErrorKind};
 use std::os::unix::fs::MetadataExt;
 use std::panic::Location;
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 /// What a call does to its path.
 #[derive(Clone, Copy)]
@@ -27,6 +28,8 @@ enum Call<'a> {
     Rename(&'a Path),
     /// Makes a file's content last, or a folder's names, at the request of this place in the source.
     Sync(&'static Location<'static>),
+    /// The same for everything below a folder.
+    SyncTree(&'static Location<'static>),
 }
 
 #[cfg(test)]
@@ -145,6 +148,38 @@ pub fn remove(path: &Path) -> io::Result<()> {
     call(path, Call::Name, || fs::remove_file(path))
 }
 
+/// A file, or a folder with all that is in it. Links are not followed.
+pub fn remove_all(path: &Path) -> io::Result<()> {
+    call(path, Call::Name, || match fs::symlink_metadata(path)?.is_dir() {
+        true => fs::remove_dir_all(path),
+        false => fs::remove_file(path),
+    })
+}
+
+pub fn read_link(path: &Path) -> io::Result<PathBuf> {
+    call(path, Call::Look, || fs::read_link(path))
+}
+
+pub fn create_link(target: &Path, path: &Path, modified: SystemTime) -> io::Result<()> {
+    use rustix::fs::{AtFlags, CWD, Timespec, Timestamps, UTIME_OMIT, utimensat};
+    let tv_sec = match modified.duration_since(SystemTime::UNIX_EPOCH) {
+        Ok(after) => after.as_secs() as i64,
+        Err(before) => (before.duration().as_secs() as i64).wrapping_neg(),
+    };
+    let times = Timestamps {
+        last_access: Timespec { tv_sec: 0, tv_nsec: UTIME_OMIT },
+        last_modification: Timespec { tv_sec, tv_nsec: 0 },
+    };
+    call(path, Call::Name, || {
+        std::os::unix::fs::symlink(target, path)?;
+        Ok(utimensat(CWD, path, &times, AtFlags::SYMLINK_NOFOLLOW)?)
+    })
+}
+
+pub fn create_hard_link(original: &Path, path: &Path) -> io::Result<()> {
+    call(path, Call::Name, || fs::hard_link(original, path))
+}
+
 /// Takes the place of whatever is at `to`, in one step.
 pub fn rename_over(from: &Path, to: &Path) -> io::Result<()> {
     call(from, Call::Rename(to), || fs::rename(from, to))
@@ -183,6 +218,21 @@ pub fn sync_folder(folder: &Path) -> io::Result<()> {
             Ok(())
         }
         opened => file::sync_if_possible(&opened?),
+    })
+}
+
+/// Makes all that is below `folder` last. Syncing each of many small files would take far longer than
+/// writing them, so on Linux this syncs their file system.
+#[track_caller]
+pub fn sync_tree(folder: &Path) -> io::Result<()> {
+    call(folder, Call::SyncTree(Location::caller()), || {
+        #[cfg(target_os = "linux")]
+        if let Ok(opened) = fs::File::open(folder) {
+            return Ok(rustix::fs::syncfs(opened)?);
+        }
+        // Elsewhere that may only start the writing. Syncing the folder then waits behind it.
+        rustix::fs::sync();
+        fs::File::open(folder).map_or(Ok(()), |opened| file::sync_if_possible(&opened))
     })
 }
 

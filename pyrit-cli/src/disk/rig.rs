@@ -113,6 +113,7 @@ pub(super) fn call<T>(
         Call::Name => state.note(&[path]),
         Call::Rename(to) => state.note(&[path, to]),
         Call::Sync(site) => state.sync(path, site),
+        Call::SyncTree(site) => state.sync_tree(path, site),
     }
     Ok(result)
 }
@@ -151,6 +152,15 @@ impl State {
         for renaming in &mut self.log {
             renaming.is_synced |=
                 renaming.places.iter().any(|((folder, _), _)| *folder == found.ino());
+        }
+    }
+
+    fn sync_tree(&mut self, path: &Path, site: Site) {
+        self.sync(path, site);
+        for entry in fs::read_dir(path).into_iter().flatten().map(Result::unwrap) {
+            if !entry.file_type().unwrap().is_symlink() {
+                self.sync_tree(&entry.path(), site);
+            }
         }
     }
 

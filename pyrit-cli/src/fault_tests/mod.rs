@@ -171,7 +171,7 @@ fn syncs_in(path: &std::path::Path) -> usize {
         return path.read_dir().unwrap().map(|entry| syncs_in(&entry.unwrap().path())).sum();
     }
     let source = std::fs::read_to_string(path).unwrap();
-    ["sync_folders(", ".sync()", ".sync_if_possible()"]
+    ["sync_folders(", "sync_tree(", ".sync()", ".sync_if_possible()"]
         .iter()
         .map(|call| source.matches(call).count())
         .sum()

@@ -93,6 +93,25 @@ fn output_is(root: &Path, content: &[u8]) -> bool {
     fs::read(root.join("new")).is_ok_and(|found| found == content)
 }
 
+fn folder(root: &Path) {
+    fs::create_dir_all(root.join("photos/inner")).unwrap();
+    fs::write(root.join("photos/one"), NEW).unwrap();
+    fs::write(root.join("photos/inner/two"), NEW).unwrap();
+}
+
+/// Whether each file of that folder is in `out` with one of `contents`, where `None` is no file.
+fn unpacked_is(root: &Path, contents: &[Option<&[u8]>]) -> bool {
+    ["one", "inner/two"].iter().all(|name| {
+        contents.contains(&fs::read(root.join("out/photos").join(name)).ok().as_deref())
+    })
+}
+
+fn has_archive(root: &Path) -> bool {
+    contents(root)
+        .iter()
+        .any(|content| content.windows(NEW.len()).filter(|bytes| *bytes == NEW).count() == 2)
+}
+
 const fn encoding(line: &'static str, set_up: fn(&Path), is_safe: fn(&Path) -> bool) -> Scenario {
     Scenario { line, set_up, is_safe, is_done: has_only_new }
 }
@@ -149,6 +168,29 @@ pub const SCENARIOS: &[Scenario] = &[
         set_up: |root| old_set(root, "-k 2 -r 1 -o @/a -o @/b"),
         is_safe: |root| fs::read(root.join("out/f")).ok().is_none_or(|found| found == OLD),
         is_done: |root| fs::read(root.join("out/f")).is_ok_and(|found| found == OLD),
+    },
+    Scenario {
+        line: "encode @/photos --name f -k 2 -r 1 -o @/a --force",
+        set_up: |root| {
+            old_set(root, "-k 2 -r 1 -o @/a");
+            folder(root);
+        },
+        is_safe: |root| has_old_or_new(root) || has_archive(root),
+        is_done: |root| has_archive(root) && !has_old_or_new(root),
+    },
+    // One file is replaced, and one folder is new.
+    Scenario {
+        line: "decode @/a --unpack -o @/out --force",
+        set_up: |root| {
+            folder(root);
+            assert_eq!(run(root, "encode @/photos -k 2 -r 1 -o @/a"), Exit::Done);
+            fs::create_dir_all(root.join("out/photos")).unwrap();
+            fs::write(root.join("out/photos/one"), OLD).unwrap();
+        },
+        is_safe: |root| {
+            root.join("out/photos/one").exists() && unpacked_is(root, &[None, Some(OLD), Some(NEW)])
+        },
+        is_done: |root| unpacked_is(root, &[Some(NEW)]),
     },
     Scenario {
         line: "decode @/a -o @/device",

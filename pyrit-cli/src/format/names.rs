@@ -116,6 +116,7 @@ pub enum Work {
     Encoding,
     Repairing,
     Decoding,
+    Unpacking,
 }
 
 impl Work {
@@ -124,6 +125,7 @@ impl Work {
             Work::Encoding => ".pyrit-encoding",
             Work::Repairing => ".pyrit-repairing",
             Work::Decoding => ".pyrit-decoding",
+            Work::Unpacking => ".pyrit-unpacking",
         }
     }
 
@@ -154,7 +156,9 @@ impl Work {
         let is_temporary = |work: &Work| {
             name.as_bytes().starts_with(b".") && name.as_bytes().ends_with(work.suffix().as_bytes())
         };
-        [Work::Encoding, Work::Repairing, Work::Decoding].into_iter().find(is_temporary)
+        [Work::Encoding, Work::Repairing, Work::Decoding, Work::Unpacking]
+            .into_iter()
+            .find(is_temporary)
     }
 }
 

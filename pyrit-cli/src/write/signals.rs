@@ -52,7 +52,7 @@ pub fn hold() -> MutexGuard<'static, Vec<PathBuf>> {
     let mut unfinished = UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner);
     let signal = ARRIVED.load(Ordering::SeqCst) as i32;
     if signal != 0 {
-        unfinished.drain(..).for_each(|path| drop(disk::remove(&path)));
+        unfinished.drain(..).for_each(|path| drop(disk::remove_all(&path)));
         let _ = signal_hook::low_level::emulate_default_handler(signal);
         std::process::exit(128 + signal);
     }

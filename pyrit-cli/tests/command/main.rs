@@ -2,6 +2,7 @@
 
 mod damage;
 mod everyday;
+mod folders;
 mod golden;
 mod interruptions;
 mod names;

@@ -69,6 +69,13 @@ impl Namesakes {
         change.exclude_others(self.0.iter().map(|namesake| namesake.file.path.clone()))
     }
 
+    /// The shards and the unfinished files.
+    pub fn ids(&self) -> impl Iterator<Item = FileId> {
+        let known =
+            self.0.iter().filter(|namesake| namesake.shard.is_some() || namesake.work.is_some());
+        known.filter_map(|namesake| Some(namesake.file.occupant?.id))
+    }
+
     pub fn have_content(&self) -> bool {
         self.shards(None).any(|(_, shard)| shard.run.content_len > 0)
     }

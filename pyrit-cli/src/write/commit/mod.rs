@@ -22,6 +22,7 @@
 mod leftovers;
 mod locks;
 mod pending;
+mod tree;
 
 use super::access::Access;
 use super::signals;
@@ -33,6 +34,7 @@ pub use pending::Pending;
 use std::collections::{BTreeSet, HashSet};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
+pub use tree::{Attributes, Tree};
 
 /// A name, and what had it when the decision was made.
 #[derive(Clone, Debug)]
@@ -119,15 +121,19 @@ impl Change {
         Ok(Change { work, files, rests_on: Vec::new(), surplus: Vec::new(), locks: Vec::new() })
     }
 
+    pub fn ids(&self) -> impl Iterator<Item = FileId> {
+        self.files.iter().map(|file| file.id)
+    }
+
     pub fn has(&self, id: FileId) -> bool {
-        self.files.iter().any(|file| file.id == id)
+        self.ids().any(|own| own == id)
     }
 
     /// The second half: fails if another writer holds one of `paths`, which need not exist. What a
     /// dead repair left among them is removed, as it can be made again.
     pub fn exclude_others(&mut self, paths: impl IntoIterator<Item = PathBuf>) -> Result<()> {
         // A file may come under several names, and our own lock must not be taken for another's.
-        let mut seen: HashSet<FileId> = self.files.iter().map(|file| file.id).collect();
+        let mut seen: HashSet<FileId> = self.ids().collect();
         for path in paths {
             let found = disk::occupant(&path).doing("read", &path)?;
             if !found.is_some_and(|found| found.is_file() && seen.insert(FileId::of(&found))) {
