@@ -2,6 +2,7 @@
 
 mod conduit;
 pub mod pack;
+pub mod rescue;
 pub mod unpack;
 
 pub use conduit::conduit;

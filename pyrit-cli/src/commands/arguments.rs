@@ -98,6 +98,9 @@ pub struct Decode {
     /// Restore the files of a tar archive, in the folder that -o names or in this one
     #[arg(long)]
     pub unpack: bool,
+    /// If the data cannot be recovered, write what is left, as NAME.partial by default, and exit 3
+    #[arg(long)]
+    pub salvage: bool,
 }
 
 #[derive(Args)]

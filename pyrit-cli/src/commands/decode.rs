@@ -19,7 +19,9 @@ use std::io::Write;
 
 pub fn run(arguments: &Decode) -> Result<Exit> {
     let mut found = arguments.sources.discover(false)?;
-    leave_out_lost_sets(&mut found);
+    if !arguments.salvage {
+        leave_out_lost_sets(&mut found);
+    }
     found.warn_of_left_out();
     found.require_a_set()?;
     let [set] = &found.sets[..] else {
@@ -32,12 +34,24 @@ pub fn run(arguments: &Decode) -> Result<Exit> {
         return Err(doubt);
     }
 
+    // The output's name depends on whether the content is whole, so that is found out first.
+    if arguments.salvage {
+        let (_, findings) = recover::assess(set, Extent::WhileOfUse)?;
+        if !findings.is_recovered {
+            return trouble(&found, set, &findings)
+                .map_or_else(|| super::salvage::run(arguments, set), Err);
+        }
+    }
+
     let findings = decode(arguments, set)?;
     let health = Health::new(set, Some(&findings));
     report::warn_of_duplicates(&health);
     report::warn_of_bad_shards(&health);
     if !findings.is_recovered {
-        let lost = || report::unrecoverable(set, &findings);
+        let lost = || {
+            report::unrecoverable(set, &findings)
+                .with_hint("`pyrit decode --salvage` writes what is left of it")
+        };
         return Err(trouble(&found, set, &findings).unwrap_or_else(lost));
     }
     findings.trouble().into_iter().for_each(|trouble| terminal::warn(trouble.message));

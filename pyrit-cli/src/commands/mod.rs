@@ -7,6 +7,7 @@ mod info;
 mod input;
 mod output;
 mod repair;
+mod salvage;
 mod verify;
 
 use crate::failure::{Exit, Failure};

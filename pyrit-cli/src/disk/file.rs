@@ -164,6 +164,10 @@ impl File {
         is_allowed(call(&self.path, Call::Write, || self.file.set_modified(time))).map(drop)
     }
 
+    pub fn set_len(&self, len: u64) -> io::Result<()> {
+        call(&self.path, Call::Write, || self.file.set_len(len))
+    }
+
     /// Returns false if another holds a lock in its way. Where there are no locks, nobody does.
     pub fn try_lock(&self, lock: Lock) -> io::Result<bool> {
         call(&self.path, Call::Look, || {

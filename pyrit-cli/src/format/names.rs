@@ -62,6 +62,13 @@ fn stem(name: &OsStr, longest: usize) -> OsString {
     stem
 }
 
+/// For content that was only salvaged.
+pub fn partial_file_name(stored: &OsStr) -> OsString {
+    let mut name = stem(&file_name(stored), LONGEST_STEM + 40);
+    name.push(".partial");
+    name
+}
+
 /// What the file names of a stored name's shards start with.
 pub fn stem_of(stored: &OsStr) -> OsString {
     stem(&file_name(stored), LONGEST_STEM)

@@ -7,5 +7,6 @@ pub mod identify;
 mod listing;
 mod matching;
 pub mod recover;
+pub mod salvage;
 pub mod set;
 pub mod stripes;

@@ -9,6 +9,7 @@ mod names;
 mod overwriting;
 mod protection;
 mod round_trips;
+mod salvage;
 mod several_sets;
 mod support;
 mod verdicts;

@@ -55,6 +55,10 @@ impl Pending {
         self.file.write_at(bytes, offset).doing("write", &self.target.path)
     }
 
+    pub fn set_len(&self, len: u64) -> Result<()> {
+        self.file.set_len(len).doing("write", &self.target.path)
+    }
+
     pub(super) fn prepare(&self, access: Access) -> Result<()> {
         let path = &self.target.path;
         if !access.apply(&self.file).doing("write", path)? {

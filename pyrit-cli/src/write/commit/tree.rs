@@ -70,8 +70,17 @@ impl Tree {
         Ok(tree)
     }
 
+    /// A file that goes away with the private folder.
+    pub fn scratch_file(&self) -> Result<File> {
+        File::create(&self.staging.join("scratch")).doing("write", &self.folder)
+    }
+
     fn staged(&self, path: &Path) -> PathBuf {
         self.staging.join("files").join(path)
+    }
+
+    pub fn has_file(&self, path: &Path) -> bool {
+        matches!(self.nodes.get(path), Some(Node::File))
     }
 
     /// The number of files and links.
