@@ -42,6 +42,10 @@ pub enum Command {
     /// Show what shards say of themselves, without reading their data
     #[command(after_help = EXIT_CODES)]
     Info(Inspect),
+    /// Print a script that completes pyrit's arguments in a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the man page
+    Man,
 }
 
 #[derive(Args)]

@@ -5,6 +5,7 @@ mod decode;
 mod encode;
 mod info;
 mod input;
+mod manual;
 mod output;
 mod repair;
 mod salvage;
@@ -20,6 +21,8 @@ pub fn run(command: &Command) -> Exit {
         Command::Verify(arguments) => verify::run(arguments),
         Command::Repair(arguments) => repair::run(arguments),
         Command::Info(arguments) => info::run(arguments),
+        Command::Completions { shell } => manual::completions(*shell),
+        Command::Man => manual::man(),
     };
     result.unwrap_or_else(Failure::report)
 }

@@ -89,3 +89,11 @@ fn messages_say_what_happened_and_what_to_do() {
     scratch.run_unprivileged("repair a b c d").exits(4).says("-o DIR");
     scratch.shell("chmod u+w a").exits(0);
 }
+
+#[test]
+fn completions_and_the_man_page_have_every_command() {
+    let scratch = Scratch::new();
+    for line in ["completions bash", "completions zsh", "completions fish", "man"] {
+        scratch.run(line).exits(0).says("repair").says("salvage").says("recursive");
+    }
+}
