@@ -110,7 +110,7 @@ libfuzzer_sys::fuzz_target!(|edits: Vec<(u8, Edit)>| {
     }
 
     let original = format::Description::at_start(SHARDS[0]).unwrap().run;
-    let found = discover::discover(&[folder.path().into()], None).unwrap();
+    let found = discover::discover(&[folder.path().into()], None, false).unwrap();
     for method in [Method::Quick, Method::Thorough, Method::Correcting { suspect: None }] {
         let mut has_original = false;
         for set in &found.sets {
