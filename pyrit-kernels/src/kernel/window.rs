@@ -31,7 +31,7 @@ pub trait Window: Copy {
     /// The window whose first plane is this one's `plane`.
     fn starting_at(self, plane: usize) -> Self;
 
-    /// The same bytes as a [`Part`], for code that is too large to have twice. `V` is a whole plane.
+    /// The same bytes as a `Part`, for code that is too large to have twice. `V` is a whole plane.
     fn as_part(self) -> Part;
 
     /// Reads one vector.
