@@ -6,7 +6,7 @@ use core::cell::Cell;
 use core::{ptr, slice};
 
 /// How far ahead of a kernel lines are fetched, in bytes of each shard.
-const PREFETCH_DISTANCE: usize = 1536;
+const PREFETCH_DISTANCE: usize = 2560;
 
 /// The shards on the result's side of a call.
 pub enum Outputs<'a, 'b> {
@@ -169,7 +169,7 @@ pub(super) unsafe fn prefetch<V: Vector, const W: usize, const X: usize, T: Wind
         // Windows that are narrower than a plane share out the lines of a block.
         let (offset, len) = (window.start(), W * X * V::BYTES);
         let lane = if X * V::BYTES < PLANE_LEN { offset % PLANE_LEN } else { 0 };
-        let first = shard.wrapping_add(offset + lane * (W - 1) + PREFETCH_DISTANCE.max(len));
+        let first = shard.wrapping_add(offset + lane * (W - 1) + PREFETCH_DISTANCE);
         for line in 0..len.div_ceil(PLANE_LEN) {
             // SAFETY: the caller vouches for the CPU, and any address may be prefetched.
             unsafe { V::prefetch(first.wrapping_add(line * PLANE_LEN)) };

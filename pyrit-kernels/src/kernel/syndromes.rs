@@ -82,9 +82,7 @@ impl Syndromes {
         assert_eq!((shards.inputs(), shards.outputs()), self.size);
         let step = self.solver.kernel.step.max(self.encoder.kernel.step);
         let end = shards.len - remainder(shards.len, step);
-        // Prefetching stops during the second step, so that is kept short.
-        let most = if shards.prefetch.inputs { TILE_LEN / 2 } else { TILE_LEN };
-        let tile_len = most - remainder(most, step);
+        let tile_len = TILE_LEN - remainder(TILE_LEN, step);
         let mut scratch = MaybeUninit::<Scratch>::uninit();
         let scratch = scratch.as_mut_ptr().cast::<u8>();
         let solution = per_constant::Arguments(self.solution.as_ptr());

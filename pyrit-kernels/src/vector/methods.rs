@@ -50,7 +50,8 @@ macro_rules! x86_cache_methods {
 
         #[inline]
         unsafe fn prefetch(line: *const u8) {
-            core::arch::x86_64::_mm_prefetch(line.cast(), core::arch::x86_64::_MM_HINT_T0);
+            // Into L2. On a Zen 4, fetching cold shards into L1 is slower than not prefetching at all.
+            core::arch::x86_64::_mm_prefetch(line.cast(), core::arch::x86_64::_MM_HINT_T1);
         }
     };
 }
