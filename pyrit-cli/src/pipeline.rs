@@ -3,7 +3,7 @@
 use crate::failure::{IoContext, Result};
 use crate::format::{Run, Stripe};
 use std::sync::mpsc::channel;
-use std::{panic, thread};
+use std::{iter, panic, thread};
 
 /// One for each stage, and one to take up their unevenness.
 const BUFFERS: usize = 4;
@@ -16,6 +16,18 @@ pub fn run(
     mut fill: impl FnMut(&mut Stripe) -> Result<bool> + Send,
     mut drain: impl FnMut(&Stripe) -> Result<()>,
 ) -> Result<[u8; 32]> {
+    // Only the last stripe is short. If the first is, threads would cost more than all the work.
+    let (mut first, mut hasher) = (Stripe::new(run, longest_chunk), blake3::Hasher::new());
+    loop {
+        if !fill(&mut first)? {
+            return Ok(hasher.finalize().into());
+        } else if first.content().len() == run.stripe_len() {
+            break;
+        }
+        hasher.update(first.content());
+        drain(&first)?;
+    }
+
     thread::scope(|scope| {
         let (send_empty, empty) = channel();
         let (send_filled, filled) = channel::<Stripe>();
@@ -23,7 +35,7 @@ pub fn run(
 
         // A stage that stops drops its ends of the channels, which stops the others.
         let filler = spawn(scope, move || -> Result<()> {
-            for mut stripe in (0..BUFFERS).map(|_| Stripe::new(run, longest_chunk)).chain(empty) {
+            for mut stripe in (1..BUFFERS).map(|_| Stripe::new(run, longest_chunk)).chain(empty) {
                 if !fill(&mut stripe)? || send_filled.send(stripe).is_err() {
                     break;
                 }
@@ -31,8 +43,7 @@ pub fn run(
             Ok(())
         })?;
         let hasher = spawn(scope, move || {
-            let mut hasher = blake3::Hasher::new();
-            let _ = filled.into_iter().try_for_each(|stripe| {
+            let _ = iter::once(first).chain(filled).try_for_each(|stripe| {
                 hasher.update(stripe.content());
                 send_hashed.send(stripe).map_err(drop)
             });
