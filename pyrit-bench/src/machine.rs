@@ -1,6 +1,5 @@
 //! What the figures depend on: the CPU, and the instructions that each contender uses on it.
 
-use crate::coders::isal::Isal;
 use std::fs;
 
 /// In bytes. Where the system does not tell, a large one is assumed.
@@ -25,7 +24,7 @@ pub fn rust_peers() -> &'static str {
     "The Rust peers run NEON on AArch64, and scalar code elsewhere."
 }
 
-pub fn describe(isal: Option<&Isal>) -> String {
+pub fn describe() -> String {
     let info = fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
     let entry = |name: &str| {
         info.lines()
@@ -41,13 +40,6 @@ pub fn describe(isal: Option<&Isal>) -> String {
     text += &format!(", {cores} logical CPUs");
     if let Some(backend) = pyrit_core::Backend::available().last() {
         text += &format!(", default backend {backend:?}");
-    }
-    if let Some(isal) = isal {
-        text += &format!(
-            ", ISA-L {} ({} GFNI by default)",
-            isal.version(),
-            if isal.uses_gfni() { "with" } else { "without" }
-        );
     }
     text
 }

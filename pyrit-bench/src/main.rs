@@ -13,6 +13,7 @@ mod suites;
 use anyhow::{Context, Result};
 use coders::isal::Isal;
 use indicatif::{ProgressBar, ProgressStyle};
+use itertools::Itertools;
 use options::Options;
 use std::fs::File;
 use std::io::{self, Write};
@@ -40,7 +41,7 @@ fn main() -> Result<()> {
     };
     report::csv_header(&mut csv)?;
 
-    let machine = machine::describe(isal);
+    let machine = [machine::describe()].into_iter().chain(isal.map(Isal::describe)).join(", ");
     println!("{machine}");
     println!("{}", machine::rust_peers());
     println!("Speed counts data bytes (k × length); most peers quote (k+r) × length.");

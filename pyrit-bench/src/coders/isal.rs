@@ -43,7 +43,12 @@ impl Isal {
         Ok(isal)
     }
 
-    pub fn version(&self) -> String {
+    pub fn describe(&self) -> String {
+        let gfni = if self.uses_gfni() { "with" } else { "without" };
+        format!("ISA-L {} ({gfni} GFNI by default)", self.version())
+    }
+
+    fn version(&self) -> String {
         match self.function::<unsafe extern "C" fn() -> *const c_char>("isal_get_version_str") {
             // SAFETY: it returns a static C string.
             Some(version) => unsafe { CStr::from_ptr(version()) }.to_string_lossy().into_owned(),
@@ -51,7 +56,7 @@ impl Isal {
         }
     }
 
-    pub fn uses_gfni(&self) -> bool {
+    fn uses_gfni(&self) -> bool {
         #[cfg(target_arch = "x86_64")]
         return is_x86_feature_detected!("gfni")
             && self.function::<Encode>("ec_encode_data_avx2_gfni").is_some();
