@@ -13,9 +13,11 @@ pub struct Shape {
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
 pub enum Job {
     Encode,
-    /// min(k, r) lost data shards, with the plan made beforehand
+    /// min(k, r) random lost data shards, with the plan made beforehand
     Rebuild,
-    /// The same with a new loss pattern on every call, planning included
+    /// The same with half as many, rounded up
+    RebuildHalf,
+    /// `rebuild` with a new loss pattern on every call, planning included
     Replan,
     /// One lost data shard
     RebuildOne,
@@ -81,13 +83,20 @@ impl Case {
     /// Whether every constant is 1, so that Pyrit only XORs.
     pub fn is_plain_xor(&self) -> bool {
         match self.job {
+            _ if self.construction != Construction::Cauchy => false,
             Job::Encode | Job::Rebuild => self.shape.r == 1,
-            job => job == Job::RebuildOne,
+            Job::RebuildOne | Job::RebuildHalf => self.lost_shards() == 1,
+            _ => false,
         }
     }
 
     pub fn lost_shards(&self) -> usize {
-        if self.job == Job::RebuildOne { 1 } else { self.shape.k.min(self.shape.r) }
+        let most = self.shape.k.min(self.shape.r);
+        match self.job {
+            Job::RebuildOne => 1,
+            Job::RebuildHalf => most.div_ceil(2),
+            _ => most,
+        }
     }
 }
 

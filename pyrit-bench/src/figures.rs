@@ -21,9 +21,9 @@ const COLOURS: [(Contender, RGBColor); 6] = [
     (Contender::Pyrit, RGBColor(213, 94, 0)),
     (Contender::IsalShuffle, RGBColor(0, 114, 178)),
     (Contender::IsalDefault, RGBColor(86, 180, 233)),
-    (Contender::RustyErasure, RGBColor(0, 158, 115)),
-    (Contender::ReedSolomonSimd, RGBColor(204, 121, 167)),
-    (Contender::ReedSolomonErasure, RGBColor(130, 130, 130)),
+    (Contender::Tape, RGBColor(0, 158, 115)),
+    (Contender::Commonware, RGBColor(204, 121, 167)),
+    (Contender::RustyErasure, RGBColor(130, 130, 130)),
 ];
 
 /// The cases of the paper's first figure, and those that its second adds.
@@ -151,7 +151,7 @@ pub fn paper(folder: &Path, rows: &[Row], machine: &str) -> Result<()> {
     )
 }
 
-/// Bars for every contender at 10+4: on the buffers that users have, and in the best case.
+/// Bars for the strongest contenders at 10+4: on the buffers that users have, and in the best case.
 pub fn headline(folder: &Path, rows: &[Row], machine: &str) -> Result<()> {
     let path = folder.join("headline.svg");
     let area = canvas(&path, (900, 620), "GB/s of data at 10+4, one thread", machine)?;

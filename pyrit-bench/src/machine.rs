@@ -16,9 +16,11 @@ pub fn last_level_cache() -> usize {
 pub fn rust_peers() -> &'static str {
     #[cfg(target_arch = "x86_64")]
     return match (is_x86_feature_detected!("avx2"), is_x86_feature_detected!("gfni")) {
-        (true, true) => "rusty_erasure runs AVX2 with GFNI; rs-simd and rs-erasure run AVX2.",
-        (true, false) => "rusty_erasure, rs-simd and rs-erasure run AVX2.",
-        (false, _) => "rusty_erasure and rs-simd run SSSE3 at most; rs-erasure is built for AVX2.",
+        (true, true) => {
+            "tape, commonware and rusty_erasure use GFNI; rs-simd and rs-erasure run AVX2."
+        }
+        (true, false) => "The Rust peers run shuffle kernels.",
+        (false, _) => "The Rust peers run SSSE3 at most, but rs-erasure is built for AVX2.",
     };
     #[cfg(not(target_arch = "x86_64"))]
     "The Rust peers run NEON on AArch64, and scalar code elsewhere."

@@ -1,6 +1,6 @@
 //! Times the contenders of one case in turn, and checks what they wrote.
 
-use crate::case::{Case, Job};
+use crate::case::{Case, Job, Peers};
 use crate::coders::{self, Coder, Contender, Shards, isal::Isal};
 use crate::stripe::{Loss, Storage, Stripe};
 use anyhow::{Context, Result, ensure};
@@ -59,11 +59,13 @@ fn measure_in_pool(case: &Case, isal: Option<&'static Isal>, rounds: usize) -> R
         if round > LEAST_ROUNDS && start.elapsed() > TIME_A_ROUND * rounds as u32 {
             break;
         }
+        // Each round has another loss, so that no lucky one decides.
+        workload.losses.rotate_left(1);
         for (at, (contender, coder)) in coders.iter_mut().enumerate() {
-            let (coder, is_code) = (&mut **coder, *contender != Contender::Ceiling);
+            let coder = &mut **coder;
             if round == 0 {
                 workload
-                    .check(coder, &mut stripes[0], is_code)
+                    .check(coder, &mut stripes[0], *contender)
                     .with_context(|| format!("{} is wrong", contender.name()))?;
                 start = Instant::now();
             }
@@ -85,6 +87,10 @@ fn measure_in_pool(case: &Case, isal: Option<&'static Isal>, rounds: usize) -> R
             None => outcomes.push(outcome),
         }
     }
+    let peers = outcomes.iter().filter(|outcome| outcome.contender.is_peer());
+    let best =
+        peers.min_by(|a, b| a.ratio.total_cmp(&b.ratio)).filter(|_| case.peers == Peers::All);
+    outcomes.extend(best.map(|best| Outcome { contender: Contender::BestPeer, ..*best }));
     Ok(Row { case: *case, outcomes })
 }
 
@@ -107,7 +113,7 @@ struct Workload {
 impl Workload {
     fn new(case: &Case) -> Workload {
         let rng = &mut Rng::with_seed(2);
-        let patterns = if case.job == Job::Replan { 1000 } else { 1 };
+        let patterns = if case.job == Job::Replan { 1000 } else { 64 };
         let losses =
             (0..patterns).map(|_| Loss::random(rng, case.shape.k, case.lost_shards())).collect();
         let mut replacement = pyrit_core::ShardBuf::zeroed(case.len);
@@ -164,7 +170,7 @@ impl Workload {
             Job::Update => {
                 calls.try_for_each(|_| coder.update(0, data[0], &self.replacement, parity))
             }
-            Job::Rebuild | Job::RebuildOne => {
+            Job::Rebuild | Job::RebuildHalf | Job::RebuildOne => {
                 let loss = &self.losses[0];
                 loss.with_sides(shards, |sources, outputs| {
                     calls.try_for_each(|_| coder.rebuild(loss, sources, outputs))
@@ -186,14 +192,17 @@ impl Workload {
     }
 
     /// Runs the job once, and then has the coder rebuild wiped data from the parity that it left.
-    fn check(&mut self, coder: &mut dyn Coder, shards: Shards, is_code: bool) -> Result<()> {
+    fn check(&mut self, coder: &mut dyn Coder, shards: Shards, contender: Contender) -> Result<()> {
         let (data, parity) = shards.split_at_mut(self.case.shape.k);
         parity.iter_mut().for_each(|shard| shard.fill(0xee));
         match self.case.job {
             Job::Incremental => coder.encode_incrementally(data, parity)?,
             _ => coder.encode(data, parity)?,
         }
-        if !is_code {
+        if contender == Contender::PyritEncode {
+            // It is the first contender's encoder, which has just been checked.
+            return Ok(());
+        } else if contender == Contender::Ceiling {
             let sum = coders::xor_of(data);
             ensure!(parity.iter().all(|shard| **shard == sum), "the sum differs");
             return Ok(());
@@ -246,10 +255,10 @@ mod tests {
             let mut storage = Storage::new(&case);
             let (shards, mut workload) = (&mut storage.stripes(&case)[0], Workload::new(&case));
             for (contender, mut coder) in coders::for_case(&case, None).unwrap() {
-                workload.check(&mut *coder, shards, contender != Contender::Ceiling).unwrap();
+                workload.check(&mut *coder, shards, contender).unwrap();
             }
-            assert!(workload.check(&mut Idle, shards, true).is_err());
-            assert!(workload.check(&mut Idle, shards, false).is_err());
+            assert!(workload.check(&mut Idle, shards, Contender::Pyrit).is_err());
+            assert!(workload.check(&mut Idle, shards, Contender::Ceiling).is_err());
         }
     }
 }

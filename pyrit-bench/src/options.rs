@@ -46,7 +46,7 @@ pub struct Options {
     /// Start from a spread of the shapes with up to 64 shards, on every backend
     #[arg(long)]
     other_shapes: bool,
-    /// Run storage shapes from 8+3 to 20+8: hot, large and cold, on `Vec<u8>` and page-aligned
+    /// Run storage shapes from 4+2 to 20+4: hot, large, cold and short, on `Vec<u8>` and page-aligned
     #[arg(long, conflicts_with_all = ["lists", "other_shapes", "paper", "chart"])]
     storage: bool,
     /// Redraw the paper's two speed figures in docs/figures

@@ -78,6 +78,21 @@ impl Loss {
         Loss { sources: (0..k + count).filter(|index| !lost.contains(index)).collect(), lost }
     }
 
+    /// Hands `job` all `total` shards, each with whether it is present.
+    pub fn with_flags<T>(
+        &self,
+        total: usize,
+        sources: &mut [&mut [u8]],
+        outputs: &mut [&mut [u8]],
+        job: impl FnOnce(&mut [(&mut [u8], bool)]) -> T,
+    ) -> T {
+        let mut all = List::<(&mut [u8], bool)>::new();
+        all.extend((0..total).map(|_| Default::default()));
+        self.sources.iter().zip(sources).for_each(|(&index, shard)| all[index] = (shard, true));
+        self.lost.iter().zip(outputs).for_each(|(&index, shard)| all[index] = (shard, false));
+        job(&mut all)
+    }
+
     /// Hands `job` the sources and the lost shards.
     pub fn with_sides<T>(
         &self,

@@ -8,7 +8,7 @@ pub const MIB: usize = 1 << 20;
 
 pub const PAPER_SHAPES: [(usize, usize); 3] = [(8, 4), (40, 20), (20, 40)];
 const STORAGE_SHAPES: [(usize, usize); 8] =
-    [(8, 3), (8, 4), (10, 4), (12, 4), (17, 3), (16, 4), (14, 6), (20, 8)];
+    [(8, 3), (8, 4), (10, 4), (11, 4), (13, 3), (17, 3), (16, 4), (20, 4)];
 
 const WIDE_SHAPES: [(usize, usize); 5] = [(32, 32), (64, 64), (128, 128), (100, 50), (40, 80)];
 
@@ -158,17 +158,26 @@ pub fn storage() -> Vec<(&'static str, Grid)> {
         placements: vec![Placement::Vec, Placement::Page],
         ..grid(&STORAGE_SHAPES, sizes)
     };
-    let hot = |backend| Grid {
-        backends: vec![backend],
-        peers: Peers::Isal,
-        ..grid(&[16 * KIB, 64 * KIB, 256 * KIB])
-    };
-    let fastest = Backend::available().rev().take(2);
-    let titles = ["Hot, on the default backend", "Hot, on the next backend"];
-    let mut grids: Vec<_> = titles.into_iter().zip(fastest.map(hot)).collect();
-    grids.push(("Large", grid(&[MIB, 8 * MIB])));
-    grids.push(("Cold", Grid { caches: vec![Cache::Cold], ..grid(&[64 * KIB, 256 * KIB]) }));
-    grids
+    let hot = grid(&[16 * KIB, 64 * KIB, 256 * KIB]);
+    let narrower = Backend::available().rev().skip(1).take(1).collect();
+    let beside_isal = |grid| Grid { peers: Peers::Isal, ..grid };
+    let large = beside_isal(grid(&[MIB, 8 * MIB]));
+    let cold = beside_isal(Grid { caches: vec![Cache::Cold], ..grid(&[64 * KIB, 256 * KIB]) });
+    let packets = [(5, 2), (8, 4), (10, 4), (17, 3), (40, 20)];
+    let short = |pairs, sizes: &[usize]| Grid { shapes: shapes(pairs), ..grid(sizes) };
+    let packets = |sizes: &[usize]| beside_isal(self::grid(&packets, sizes));
+    vec![
+        ("Hot", hot.clone()),
+        ("Hot, half as many lost", Grid { jobs: vec![Job::RebuildHalf], ..grid(&[64 * KIB]) }),
+        ("Hot, 4+2", Grid { shapes: shapes(&[(4, 2)]), ..hot.clone() }),
+        ("Hot, on the next backend", Grid { backends: narrower, peers: Peers::Shuffle, ..hot }),
+        ("Large", large),
+        ("Cold", cold),
+        ("4+2 at 1536 B", short(&[(4, 2)], &[1536])),
+        ("17+3 from 1 KiB", short(&[(17, 3)], &[KIB, 2 * KIB, 4 * KIB])),
+        ("Short packets", packets(&[144, 300])),
+        ("Long packets", packets(&[1200, 1350])),
+    ]
 }
 
 /// A spread of the shapes with `k >= 4`, `r >= 2` and up to 64 shards, the corners included.

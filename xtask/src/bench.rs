@@ -17,7 +17,8 @@ pub fn run(shell: &Shell, mut options: Vec<String>) -> Result<()> {
     }
     // Paths in the options are relative to where the user is.
     let _here = shell.push_dir(std::env::current_dir()?);
-    Ok(cmd!(shell, "cargo run --release --package pyrit-bench -- {options...}").quiet().run()?)
+    let run = cmd!(shell, "cargo run --release --package pyrit-bench --all-features --");
+    Ok(run.args(options).quiet().run()?)
 }
 
 /// Distributions lag behind, but this wheel carries a build of ISA-L 2.32. Nothing is installed.

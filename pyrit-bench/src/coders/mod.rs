@@ -2,9 +2,13 @@
 
 mod c_api;
 mod ceiling;
+#[cfg(feature = "commonware")]
+mod commonware;
 pub mod isal;
 mod pyrit;
 mod rust_peers;
+#[cfg(feature = "tape")]
+mod tape;
 
 use crate::case::{Case, Job, Peers};
 use crate::stripe::Loss;
@@ -40,17 +44,28 @@ pub trait Coder: Send {
     fn set_timed(&mut self, _timed: bool) {}
 }
 
+/// For a coder with buffers of its own. See [`Coder::set_timed`].
+fn copy_out<'a>(is_timed: bool, results: impl Iterator<Item = &'a [u8]>, outputs: Shards) {
+    if !is_timed {
+        outputs.iter_mut().zip(results).for_each(|(to, from)| to.copy_from_slice(from));
+    }
+}
+
 /// A column of the comparison. Where several coders share one, the fastest counts.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub enum Contender {
     Pyrit,
     /// ISA-L's shuffle kernel for the same instruction set.
     IsalShuffle,
     /// The kernel that ISA-L picks by itself, with GFNI if the CPU and the library have it.
     IsalDefault,
+    Tape,
+    Commonware,
     ReedSolomonSimd,
     ReedSolomonErasure,
     RustyErasure,
+    /// The fastest of those above in each case.
+    BestPeer,
     Ceiling,
     PyritEncode,
     PyritOneThread,
@@ -58,11 +73,18 @@ pub enum Contender {
 }
 
 impl Contender {
+    pub fn is_peer(self) -> bool {
+        Contender::Pyrit < self && self < Contender::BestPeer
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Contender::Pyrit => "Pyrit",
             Contender::IsalShuffle => "ISA-L shuffle",
             Contender::IsalDefault => "ISA-L default",
+            Contender::Tape => "tape",
+            Contender::Commonware => "commonware",
+            Contender::BestPeer => "best peer",
             Contender::ReedSolomonSimd => "rs-simd",
             Contender::ReedSolomonErasure => "rs-erasure",
             Contender::RustyErasure => "rusty_erasure",
@@ -88,6 +110,9 @@ pub fn for_case(
     if case.peers == Peers::C && matches!(case.job, Job::Encode | Job::Rebuild) {
         coders.push((Contender::PyritFromC, Box::new(c_api::CApi::new(case.shape)?)));
         return Ok(coders);
+    }
+    if case.job == Job::Rebuild && case.lost_shards() == case.shape.r {
+        coders.push((Contender::PyritEncode, pyrit::new(case, false)?));
     }
     if let Some(isal) = isal {
         coders.extend(

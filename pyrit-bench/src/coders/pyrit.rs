@@ -9,11 +9,11 @@ use pyrit_core::{Codec, Plan};
 struct Pyrit {
     codec: Codec,
     plan: Option<Plan>,
-    /// Otherwise it encodes instead, as the yardstick for verifying.
-    verifies: bool,
+    /// Otherwise it encodes instead, as the yardstick for verifying and rebuilding.
+    does_the_job: bool,
 }
 
-pub fn new(case: &Case, verifies: bool) -> Result<Box<dyn Coder>> {
+pub fn new(case: &Case, does_the_job: bool) -> Result<Box<dyn Coder>> {
     let mut builder = Codec::builder(case.shape.k, case.shape.r)
         .construction(case.construction)
         .backend(case.backend)
@@ -21,7 +21,7 @@ pub fn new(case: &Case, verifies: bool) -> Result<Box<dyn Coder>> {
     if let Some(transform) = case.transform {
         builder = builder.transform(transform);
     }
-    Ok(Box::new(Pyrit { codec: builder.build()?, plan: None, verifies }))
+    Ok(Box::new(Pyrit { codec: builder.build()?, plan: None, does_the_job }))
 }
 
 impl Coder for Pyrit {
@@ -35,11 +35,14 @@ impl Coder for Pyrit {
     }
 
     fn rebuild(&mut self, _: &Loss, sources: Shards, outputs: Shards) -> Result<()> {
+        if !self.does_the_job {
+            return self.encode(sources, outputs);
+        }
         Ok(self.plan.as_ref().context("no plan")?.apply(sources, outputs)?)
     }
 
     fn verify(&mut self, data: Shards, parity: Shards) -> Result<()> {
-        if !self.verifies {
+        if !self.does_the_job {
             return self.encode(data, parity);
         }
         ensure!(self.codec.verify(data, parity)?, "valid parity was refused");

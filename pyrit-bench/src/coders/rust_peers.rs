@@ -1,6 +1,6 @@
 //! The Rust erasure coders, each with its defaults and its fastest API.
 
-use super::{Coder, Contender, Shards};
+use super::{Coder, Contender, Shards, copy_out};
 use crate::case::{Case, Shape};
 use crate::stripe::{List, Loss};
 use anyhow::{Context, Result};
@@ -21,6 +21,12 @@ pub fn all(case: &Case) -> Result<Vec<(Contender, Box<dyn Coder>)>> {
     if let Ok(coder) = rusty_erasure::Matrix::cauchy(k, r).and_then(rusty_erasure::coder) {
         coders.push((Contender::RustyErasure, Box::new(Rusty { coder, plan: None })));
     }
+    #[cfg(feature = "tape")]
+    coders.push((Contender::Tape, Box::new(super::tape::Tape::new(case.shape)?)));
+    #[cfg(feature = "commonware")]
+    if let Some(coder) = super::commonware::Commonware::new(case) {
+        coders.push((Contender::Commonware, Box::new(coder)));
+    }
     Ok(coders)
 }
 
@@ -33,13 +39,7 @@ struct Simd {
 impl Coder for Simd {
     fn encode(&mut self, data: Shards, parity: Shards) -> Result<()> {
         data.iter().try_for_each(|shard| self.encoder.add_original_shard(shard))?;
-        let result = self.encoder.encode()?;
-        if !self.timed {
-            parity
-                .iter_mut()
-                .zip(result.recovery_iter())
-                .for_each(|(to, from)| to.copy_from_slice(from));
-        }
+        copy_out(self.timed, self.encoder.encode()?.recovery_iter(), parity);
         Ok(())
     }
 
@@ -51,12 +51,7 @@ impl Coder for Simd {
             }
         }
         let result = self.decoder.decode()?;
-        if !self.timed {
-            outputs
-                .iter_mut()
-                .zip(result.restored_original_iter())
-                .for_each(|(to, (_, from))| to.copy_from_slice(from));
-        }
+        copy_out(self.timed, result.restored_original_iter().map(|(_, shard)| shard), outputs);
         Ok(())
     }
 
@@ -72,11 +67,9 @@ impl Coder for ReedSolomon {
     }
 
     fn rebuild(&mut self, loss: &Loss, sources: Shards, outputs: Shards) -> Result<()> {
-        let mut all: List<(&mut [u8], bool)> =
-            (0..self.total_shard_count()).map(|_| Default::default()).collect();
-        loss.sources.iter().zip(sources).for_each(|(&index, shard)| all[index] = (shard, true));
-        loss.lost.iter().zip(outputs).for_each(|(&index, shard)| all[index] = (shard, false));
-        Ok(self.reconstruct_data(&mut all)?)
+        loss.with_flags(self.total_shard_count(), sources, outputs, |shards| {
+            Ok(self.reconstruct_data(shards)?)
+        })
     }
 }
 
