@@ -1,7 +1,6 @@
 //! Exit codes, and the errors that lead to them.
 
 use crate::format::names::shown;
-use crate::terminal;
 use std::fmt::Display;
 use std::path::Path;
 
@@ -57,11 +56,6 @@ impl Failure {
     /// Adds what the user can do about it.
     pub fn with_hint(self, hint: &str) -> Failure {
         Failure::new(self.exit, format!("{}\n{hint}", self.message))
-    }
-
-    pub fn report(self) -> Exit {
-        terminal::note(format!("pyrit: {}", self.message));
-        self.exit
     }
 }
 

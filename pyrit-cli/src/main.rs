@@ -32,8 +32,8 @@ fn main() -> ExitCode {
 
     std::sync::LazyLock::force(&write::access::UMASK);
 
-    let exit = write::signals::install()
-        .map_or_else(failure::Failure::report, |()| commands::run(&command));
+    let exit =
+        write::signals::install().map_or_else(terminal::complain, |()| commands::run(&command));
     // A signal that has arrived decides how the process ends.
     drop(write::signals::hold());
     ExitCode::from(exit as u8)

@@ -11,7 +11,8 @@ mod repair;
 mod salvage;
 mod verify;
 
-use crate::failure::{Exit, Failure};
+use crate::failure::Exit;
+use crate::terminal;
 use arguments::Command;
 
 pub fn run(command: &Command) -> Exit {
@@ -24,5 +25,5 @@ pub fn run(command: &Command) -> Exit {
         Command::Completions { shell } => manual::completions(*shell),
         Command::Man => manual::man(),
     };
-    result.unwrap_or_else(Failure::report)
+    result.unwrap_or_else(terminal::complain)
 }

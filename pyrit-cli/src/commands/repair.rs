@@ -21,7 +21,7 @@ pub fn run(arguments: &Repair) -> Result<Exit> {
     found.require_a_set()?;
     let (mut worst, mut tally) = (Exit::Done, Tally::of(&["intact", "repaired", "lost"]));
     for set in &found.sets {
-        let (exit, outcome) = match repair(arguments, &found, set).map_err(Failure::report) {
+        let (exit, outcome) = match repair(arguments, &found, set).map_err(terminal::complain) {
             Ok(outcome) => (Exit::Done, outcome),
             Err(exit) => (exit, if exit == Exit::Unrecoverable { "lost" } else { "not repaired" }),
         };
@@ -32,7 +32,7 @@ pub fn run(arguments: &Repair) -> Result<Exit> {
     worst = worst.max(
         confirmed
             .and_then(|()| found.require_nothing_unknown())
-            .map_or_else(Failure::report, |()| Exit::Done),
+            .map_or_else(terminal::complain, |()| Exit::Done),
     );
     if arguments.recursive {
         tally.print(worst == Exit::Done)?;

@@ -1,7 +1,7 @@
 //! `pyrit verify`.
 
 use super::arguments::Inspect;
-use crate::failure::{Exit, Failure, Result};
+use crate::failure::{Exit, Result};
 use crate::read::health::{Health, Verdict};
 use crate::read::recover::{self, Extent, Findings};
 use crate::terminal::protection::Protection;
@@ -36,7 +36,7 @@ pub fn run(arguments: &Inspect) -> Result<Exit> {
             Verdict::Intact => (Exit::Done, "intact"),
             Verdict::Repairable => (Exit::Repairable, "repairable"),
             Verdict::Lost => (Exit::Unrecoverable, "lost"),
-            Verdict::Unknown(trouble) => (trouble.report(), "not checked"),
+            Verdict::Unknown(trouble) => (terminal::complain(trouble), "not checked"),
         };
         worst = worst.max(exit);
         tally.add(outcome);
@@ -46,7 +46,7 @@ pub fn run(arguments: &Inspect) -> Result<Exit> {
     }
     found.require_a_set()?;
     worst =
-        worst.max(found.require_nothing_unknown().map_or_else(Failure::report, |()| Exit::Done));
+        worst.max(found.require_nothing_unknown().map_or_else(terminal::complain, |()| Exit::Done));
     if arguments.recursive && !arguments.json {
         tally.print(worst == Exit::Done)?;
     }

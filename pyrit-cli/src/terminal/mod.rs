@@ -5,7 +5,7 @@ pub mod report;
 pub mod sets;
 pub mod tally;
 
-use crate::failure::{IoContext, Result};
+use crate::failure::{Exit, Failure, IoContext, Result};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
@@ -52,6 +52,12 @@ pub fn note(line: impl Display) {
     if !IS_MUTE {
         let _ = writeln!(io::stderr(), "{line}");
     }
+}
+
+/// Says why the command failed, and gives its exit code.
+pub fn complain(failure: Failure) -> Exit {
+    note(format!("pyrit: {}", failure.message));
+    failure.exit
 }
 
 pub fn warn(line: impl Display) {
