@@ -1,6 +1,7 @@
 //! Expands `kernels!`: the table of one instruction set's kernels.
 
 use crate::config::{Backend, Shapes};
+use crate::entry::Rest;
 use crate::field::{FieldTable, Transform};
 use crate::shapes::{column, per_constant, whole_matrix};
 use crate::{fields, rings};
@@ -10,7 +11,7 @@ use quote::{format_ident, quote};
 pub fn expand(backend: &Backend) -> TokenStream {
     let vector = &backend.vector;
     let codes = backend.fields.iter().map(|shapes| {
-        let shared = whole_matrix::shared_kernel(backend, shapes);
+        let shared = whole_matrix::shared_kernels(backend, shapes);
         let fourier = fourier(backend, shapes.field);
         let transforms = Transform::ALL.map(|transform| code(backend, shapes, transform));
         quote!({ #shared const FOURIER: Option<&fourier::Shape> = #fourier; [#(#transforms),*] })
@@ -27,13 +28,19 @@ pub fn expand(backend: &Backend) -> TokenStream {
     });
     let xor = backend.entry(quote!(()), quote!(xor::run::<V, #lines, { 64 / V::BYTES }>));
     let tail = backend.entry(quote!(tail::Arguments), quote!(tail::run::<V>));
+    let enable = backend.enable_features();
     quote! {
         #[allow(unused_mut, unused_assignments, unused_imports, unused_variables, clippy::all)]
         static KERNELS: pyrit_kernels::kernel::KernelTable = {
             use pyrit_kernels::kernel::{sweep::Pass, *};
             use pyrit_kernels::vector::Vector;
             type V = #vector;
-            KernelTable { xor: #xor, tail: #tail, codes: [#(#codes),*] }
+            #enable
+            unsafe fn write_out(shards: &Shards, tiles: &stream::Tiles) {
+                unsafe { stream::run::<V>(shards, tiles) }
+            }
+            let stream = if V::CAN_STREAM { Some(write_out as stream::Entry) } else { None };
+            KernelTable { xor: #xor, tail: #tail, stream, codes: [#(#codes),*] }
         };
     }
 }
@@ -68,8 +75,7 @@ fn staged(backend: &Backend, shapes: &Shapes, transform: Transform) -> TokenStre
         |vectors| quote!(staged::Horner<V, staged::rings::#ring, #planes, #sums, #most, #vectors>);
     let within_a_plane = quote!({ if #most * V::BYTES > 64 { 64 / V::BYTES } else { #most } });
     let whole = pass(quote!(#most));
-    let kernel =
-        backend.kernel(&whole, backend.any_length(&pass(quote!(1)), &pass(within_a_plane)));
+    let kernel = backend.kernel(&whole, Rest::AnyLength, [&pass(quote!(1)), &pass(within_a_plane)]);
     quote! {
         staged::Shape { kernel: #kernel, layout: <#whole>::LAYOUT, from: [#staged_from_inputs, #staged_from_outputs] }
     }
@@ -83,7 +89,7 @@ fn fourier(backend: &Backend, field: &FieldTable) -> TokenStream {
     let (name, planes, enable) =
         (format_ident!("{}", field.name), field.planes, backend.enable_features());
     let pass = quote!(fourier::Butterflies<V, fourier::arithmetic::#name, #planes>);
-    let kernel = backend.kernel(&pass, backend.any_length(&pass, &pass));
+    let kernel = backend.kernel(&pass, Rest::AnyLength, [&pass; 2]);
     quote! {{
         #enable
         unsafe fn arithmetic(next: *const fourier::Step, scratch: *mut u8) -> *const fourier::Step {

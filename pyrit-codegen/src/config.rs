@@ -19,7 +19,8 @@ pub struct Shapes {
     pub field: &'static FieldTable,
     /// Each is the outputs and the vectors a plane.
     pub per_constant: Vec<[usize; 2]>,
-    pub whole_matrix: Vec<usize>,
+    /// For two rows, three and four, the rows in each pass.
+    pub whole_matrix: Vec<Vec<usize>>,
     pub further_rows: usize,
     pub staged: usize,
     pub staged_from_inputs: usize,
@@ -45,7 +46,8 @@ fn shapes(input: ParseStream, field: &'static FieldTable) -> Result<Shapes> {
     braced!(body in input);
     input.parse::<Option<Token![,]>>()?;
     let per_constant = named(&body, "per_constant", |input| list(input, pair))?;
-    let whole_matrix = named(&body, "whole_matrix", |input| list(input, number))?;
+    let whole_matrix =
+        named(&body, "whole_matrix", |input| list(input, |input| list(input, number)))?;
     let further_rows = named(&body, "further_rows", number)?;
     let staged = named(&body, "staged", number)?;
     let [staged_from_inputs, staged_from_outputs] = named(&body, "staged_from", pair)?;

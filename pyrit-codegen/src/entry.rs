@@ -7,7 +7,7 @@ use crate::pass::{Printer, Reading};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote};
 
-/// The variants of `Rest` in `pyrit-kernels`.
+/// What a kernel does after its last whole step. The last two are loops of `sweep`.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Rest {
     Nothing,
@@ -29,20 +29,41 @@ impl Backend {
         }
     }
 
-    /// A `Kernel` with the pass `whole` for whole blocks, and a `Rest`.
-    pub fn kernel(&self, whole: &TokenStream, rest: TokenStream) -> TokenStream {
-        let run =
-            self.entry(quote!(<#whole as Pass>::Arguments), quote!(sweep::whole_blocks::<#whole>));
-        quote!(Kernel::new::<#whole>(#run, #rest))
-    }
-
-    /// A `Rest` for any length, with a pass for one vector and one for several.
-    pub fn any_length(&self, narrow: &TokenStream, wide: &TokenStream) -> TokenStream {
-        let run = self.entry(
-            quote!(<#narrow as Pass>::Arguments),
-            quote!(sweep::any_length::<#narrow, #wide>),
-        );
-        quote!(Rest::AnyLength(#run))
+    /// A `Kernel` with the pass `whole` for whole blocks. For the rest, it has a pass for one vector and
+    /// one for several.
+    pub fn kernel(
+        &self,
+        whole: &TokenStream,
+        rest: Rest,
+        [narrow, wide]: [&TokenStream; 2],
+    ) -> TokenStream {
+        let (enable, arguments) = (self.enable_features(), quote!(<#whole as Pass>::Arguments));
+        let function = match rest {
+            Rest::Nothing => None,
+            Rest::ShortBlock => Some(quote!(sweep::short_block::<#narrow>)),
+            Rest::AnyLength => Some(quote!(sweep::any_length::<#narrow, #wide>)),
+        };
+        // It is a function of its own, as compile time grows faster than a function.
+        let finish = function.map(|function| {
+            quote! {
+                #enable
+                #[inline(never)]
+                unsafe fn rest(shards: &Shards, arguments: &#arguments, start: usize) -> usize {
+                    unsafe { #function(shards, arguments, start) }
+                }
+                if shards.end() - split >= <#whole as Pass>::PLANES {
+                    return rest(shards, arguments, split);
+                }
+            }
+        });
+        let body = quote! {
+            let split = sweep::whole_blocks::<#whole>(shards, arguments, start);
+            #finish
+            split
+        };
+        let (entry, takes_any_length) =
+            (self.entry_with(&arguments, body), rest == Rest::AnyLength);
+        quote!(Kernel::new::<#whole>(#entry, #takes_any_length))
     }
 
     /// A `Kernel` whose passes `body` prints: one with `vectors` for whole blocks, and if need be one
@@ -57,25 +78,21 @@ impl Backend {
         let pass = |vectors: usize| pass(field, &arguments, vectors, body(vectors));
         let (wide, narrow) =
             (pass(vectors), (rest != Rest::Nothing && vectors > 1).then(|| pass(1)));
-        let single = name(1);
-        let rest = match rest {
-            Rest::Nothing => quote!(Rest::Nothing),
-            Rest::ShortBlock => {
-                let run = self.entry(arguments.clone(), quote!(sweep::short_block::<#single>));
-                quote!(Rest::ShortBlock(#run))
-            }
-            Rest::AnyLength => self.any_length(&single, &single),
-        };
-        let kernel = self.kernel(&name(vectors), rest);
+        let kernel = self.kernel(&name(vectors), rest, [&name(1); 2]);
         quote!({ #wide #narrow #kernel })
     }
 
+    /// An `Entry` that calls `function`.
     pub fn entry(&self, arguments: TokenStream, function: TokenStream) -> TokenStream {
+        self.entry_with(&arguments, quote!(#function(shards, arguments, start)))
+    }
+
+    fn entry_with(&self, arguments: &TokenStream, body: TokenStream) -> TokenStream {
         let enable = self.enable_features();
         quote! {{
             #enable
-            unsafe fn entry(shards: &Shards, arguments: &#arguments, bytes: core::ops::Range<usize>) {
-                unsafe { #function(shards, arguments, bytes) }
+            unsafe fn entry(shards: &Shards, arguments: &#arguments, start: usize) -> usize {
+                unsafe { #body }
             }
             entry
         }}

@@ -32,7 +32,7 @@ use proc_macro::TokenStream;
 ///     masks: false,
 ///     Gf16 {
 ///         per_constant: [[1, 2]],
-///         whole_matrix: [2, 2],
+///         whole_matrix: [[2], [3], [2, 2]],
 ///         further_rows: 2,
 ///         staged: 2,
 ///         staged_from: [4, 5],
@@ -48,8 +48,8 @@ use proc_macro::TokenStream;
 ///   the short blocks of the per-constant kernel, and those of the encoder that are below a vector.
 /// - `per_constant`: the outputs and the vectors a plane that one pass keeps in registers. Of several
 ///   shapes, a matrix gets the first that takes the fewest passes. With none, it is staged.
-/// - `whole_matrix`: the rows in each of the unrolled encoder's first passes, four in all. Empty for
-///   no encoder.
+/// - `whole_matrix`: for two rows, three and four, the rows in each pass of the unrolled encoder. Empty
+///   for no encoder.
 /// - `further_rows`: the rows in each pass over the rest of the matrix. 0 to leave that out.
 /// - `staged`: the vectors a plane of the staged kernel.
 /// - `staged_from`: the fewest inputs and outputs at which it beats the per-constant kernel.

@@ -88,10 +88,7 @@ impl Printer {
         for (vector, wires) in sources.iter_mut().enumerate() {
             for (row, add) in &adds {
                 let sum = sum(*row, vector, add.sum);
-                let terms: Vec<Ident> =
-                    add.sources.iter().map(|&source| wires.output(source, &mut code)).collect();
-                let method = if terms.len() == 2 { quote!(add_two) } else { quote!(add) };
-                code.extend(quote!(V::#method(&mut #sum, #(&#terms),*);));
+                print::add(quote!(#sum), &add.sources, wires, &mut code);
             }
         }
         code

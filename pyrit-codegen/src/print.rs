@@ -55,3 +55,10 @@ pub fn array(circuit: &Circuit, input: impl Fn(usize) -> TokenStream) -> TokenSt
     let outputs = Wires::new(circuit, "wire", input).outputs(&mut code);
     quote!({ #code [#(#outputs),*] })
 }
+
+/// Adds one or two outputs of `wires` to `sum`, in `code`.
+pub fn add(sum: TokenStream, outputs: &[usize], wires: &mut Wires, code: &mut TokenStream) {
+    let terms: Vec<Ident> = outputs.iter().map(|&output| wires.output(output, code)).collect();
+    let method = if terms.len() == 2 { quote!(add_two) } else { quote!(add) };
+    code.extend(quote!(V::#method(&mut #sum, #(&#terms),*);));
+}

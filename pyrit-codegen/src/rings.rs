@@ -77,6 +77,7 @@ fn ring(field: &'static FieldTable, transform: Transform) -> TokenStream {
         stage.extend(quote!(slot.add(#slot * STRIDE).write(#source);));
     }
 
+    let multiply_add = multiply_add(&form);
     let sum = |index: usize| quote!(sums[#index]);
     let in_ring: Vec<u32> = (0..n).map(|bit| 1 << bit | 1 << ((bit + 1) % n)).collect();
     let next_orbit =
@@ -92,7 +93,7 @@ fn ring(field: &'static FieldTable, transform: Transform) -> TokenStream {
         #[doc = #doc]
         pub struct #name;
 
-        #[allow(unused_unsafe, clippy::all)]
+        #[allow(unused_unsafe, unused_variables, clippy::all)]
         impl Ring<#w, #sums> for #name {
             const STAGED_PLANES: usize = #staged_planes;
             const ORBITS: usize = #orbit_count;
@@ -111,6 +112,11 @@ fn ring(field: &'static FieldTable, transform: Transform) -> TokenStream {
             }
 
             #[inline(always)]
+            unsafe fn multiply_add<V: Vector, const X: usize>(constant: u8, planes: &[[V; #w]; X], sums: &mut [[V; #sums]; X]) {
+                unsafe { #multiply_add }
+            }
+
+            #[inline(always)]
             unsafe fn next_orbit<V: Vector>(sums: [V; #sums]) -> [V; #sums] {
                 unsafe { #next_orbit }
             }
@@ -119,6 +125,36 @@ fn ring(field: &'static FieldTable, transform: Transform) -> TokenStream {
             unsafe fn lower<V: Vector>(sums: [V; #sums]) -> [V; #w] {
                 unsafe { #lower }
             }
+        }
+    }
+}
+
+/// Each arm lifts the planes by itself, so that few sources are alive at once.
+fn multiply_add(form: &Form) -> TokenStream {
+    if form.field.matrix.is_empty() {
+        return quote!(unreachable!("this field has no unrolled encoder"));
+    }
+    let last = (form.field.sparse.len() - 1) as u8;
+    let arms = (1..=last).map(|constant| {
+        let mut adds = form.multiply(constant, true);
+        adds.sort_by_key(|add| form.readiness(add));
+        let mut wires = Wires::new(&form.lift, "wire", |plane| quote!(planes[#plane]));
+        let mut code = TokenStream::new();
+        for add in &adds {
+            let sum = add.sum;
+            print::add(quote!(sums[#sum]), &add.sources, &mut wires, &mut code);
+        }
+        // No backend takes more than two vectors, and a loop would have to be unrolled in every arm.
+        quote!(#constant => {
+            { let (planes, sums) = (&planes[0], &mut sums[0]); #code }
+            if const { X > 1 } { let (planes, sums) = (&planes[X - 1], &mut sums[X - 1]); #code }
+        })
+    });
+    quote! {
+        const { assert!(X <= 2) };
+        match constant & #last {
+            #(#arms)*
+            _ => {}
         }
     }
 }

@@ -31,7 +31,7 @@ impl Codec {
         Codec::builder(k, r).build()
     }
 
-    /// Like [`Codec::new`], with a choice of construction, field, transform, backend and threads.
+    /// Like [`Codec::new`], with a choice of construction, field, transform, backend, streaming and threads.
     pub fn builder(k: usize, r: usize) -> Builder {
         Builder::new(k, r)
     }
@@ -41,16 +41,19 @@ impl Codec {
     }
 
     /// `k`.
+    #[inline]
     pub fn data_shards(&self) -> usize {
         self.shape.data
     }
 
     /// `r`.
+    #[inline]
     pub fn parity_shards(&self) -> usize {
         self.shape.parity
     }
 
     /// `k + r`.
+    #[inline]
     pub fn total_shards(&self) -> usize {
         self.shape.data + self.shape.parity
     }
@@ -73,6 +76,11 @@ impl Codec {
     /// The backend.
     pub fn backend(&self) -> Backend {
         self.engine.backend
+    }
+
+    /// Whether it was built with [`Builder::streaming`].
+    pub fn is_streaming(&self) -> bool {
+        self.engine.streaming
     }
 
     /// The bytes in a block: 256, 384 or 512, by the field.
@@ -113,10 +121,9 @@ impl Codec {
         data: &[impl AsRef<[u8]>],
         parity: &mut [impl AsMut<[u8]>],
     ) -> Result<(), Error> {
-        let (mut inputs, mut outputs) = (List::new(), List::new());
-        shards::borrow(&mut inputs, "data", data, self.shape.data)?;
-        shards::borrow_mut(&mut outputs, "parity", parity, self.shape.parity)?;
-        self.encoder().overwrite(&inputs, &mut outputs)
+        shards::check_count("data", data.len(), self.shape.data)?;
+        shards::check_count("parity", parity.len(), self.shape.parity)?;
+        self.encoder().overwrite(data, parity)
     }
 
     /// Tells whether `parity` is what [`Codec::encode`] gives for `data`.
@@ -163,7 +170,13 @@ impl Codec {
     }
 
     /// Encoding is the plan that has the data and wants the parity.
+    #[inline]
     pub(crate) fn encoder(&self) -> &Plan {
+        self.encoder.get().unwrap_or_else(|| self.make_encoder())
+    }
+
+    #[cold]
+    fn make_encoder(&self) -> &Plan {
         self.encoder.get_or_init(|| {
             let (data, parity) = (0..self.shape.data, self.shape.data..self.total_shards());
             Box::new(self.checked_plan(data.collect(), parity.collect()))

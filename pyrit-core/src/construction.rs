@@ -4,7 +4,7 @@ use crate::Field;
 use crate::engine::Engine;
 use crate::math::code::{Code, Decoding};
 use crate::math::{cauchy::Cauchy, fft, fourier, fourier::Fourier};
-use pyrit_kernels::{Network, Program};
+use pyrit_kernels::{Hints, Network, Program};
 
 /// The matrix of a code. The two give different parity bytes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -51,18 +51,16 @@ impl Shape {
         let decoding = |field| self.with_code(field, |code| code.decoding(sources, wanted));
         let (planes, size) = (decoding(engine.field), (sources.len(), wanted.len()));
         let network = self.network(engine, &planes, sources, wanted);
-        let mut program = Program::new(engine.target(), size, network.as_ref(), |matrix, tail| {
+        let cauchy = (self.construction == Construction::Cauchy).then_some((sources, wanted));
+        let hints = Hints { network: network.as_ref(), cauchy };
+        Program::new(engine.target(), size, hints, |matrix, tail| {
             planes.fill(sources, wanted, matrix);
             // The planes of Gf256 are not alone in using its matrix: the last bytes of every shard do.
             match engine.field {
                 Field::Gf256 => tail.copy_from_slice(matrix),
                 _ => decoding(Field::Gf256).fill(sources, wanted, tail),
             }
-        });
-        if self.construction == Construction::Cauchy {
-            program.mark_as_cauchy(sources, wanted);
-        }
-        program
+        })
     }
 
     /// The same matrix as an FFT, unless that has no chance of being faster.

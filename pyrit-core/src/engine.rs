@@ -1,7 +1,7 @@
 //! The settings that turn a matrix into a program and run it.
 
 use crate::{Backend, Error, Field, Transform, dispatch};
-use pyrit_kernels::{Kernels, Outputs, PLANE_LEN, Program, Target};
+use pyrit_kernels::{Kernels, Outputs, PLANE_LEN, Program, Stripe, Target, Usage};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Engine {
@@ -9,6 +9,7 @@ pub(crate) struct Engine {
     pub transform: Transform,
     pub backend: Backend,
     pub kernels: Kernels,
+    pub streaming: bool,
     #[cfg(feature = "rayon")]
     pub parallel: bool,
 }
@@ -20,6 +21,7 @@ impl Engine {
             transform,
             backend,
             kernels: backend.kernels()?,
+            streaming: false,
             #[cfg(feature = "rayon")]
             parallel: false,
         })
@@ -43,21 +45,33 @@ impl Engine {
     }
 
     /// [`Program::run`], on several threads if that was asked for and pays.
-    #[inline]
-    pub fn run(
-        &self,
-        program: &Program,
-        column: Option<usize>,
-        inputs: &[&[u8]],
-        outputs: Outputs,
-    ) -> bool {
-        let len = inputs[0].len();
+    #[inline(always)]
+    pub fn run(&self, program: &Program, stripe: Stripe) -> bool {
+        let usage = Usage { whole_len: stripe.shard_len(), streaming: self.streaming };
         #[cfg(feature = "rayon")]
         if self.parallel {
-            let block_len = self.block_len();
-            return crate::threads::Split { program, column, block_len, whole_len: len }
-                .run(inputs, outputs);
+            return self.split(program, stripe, &|piece| program.run(piece, usage));
         }
-        program.run(column, inputs, outputs, len)
+        program.run(stripe, usage)
+    }
+
+    /// The same for [`Program::run_column`].
+    pub fn run_column(&self, program: &Program, column: usize, inputs: &[&[u8]], outputs: Outputs) {
+        let stripe = Stripe::new(inputs, outputs);
+        let usage = Usage { whole_len: stripe.shard_len(), streaming: self.streaming };
+        #[cfg(feature = "rayon")]
+        if self.parallel {
+            self.split(program, stripe, &|piece| {
+                program.run_column(column, piece, usage);
+                true
+            });
+            return;
+        }
+        program.run_column(column, stripe, usage);
+    }
+
+    #[cfg(feature = "rayon")]
+    fn split(&self, program: &Program, stripe: Stripe, work: crate::threads::Work) -> bool {
+        crate::threads::Split { work, block_len: self.block_len() }.run(stripe, program.outputs())
     }
 }

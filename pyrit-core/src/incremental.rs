@@ -102,7 +102,7 @@ impl<'a> Incremental<'a> {
             0 => Outputs::Overwrite(&mut self.outputs),
             _ => Outputs::Add(&mut self.outputs),
         };
-        plan.engine.run(&plan.program, Some(column), &[shard], outputs);
+        plan.engine.run_column(&plan.program, column, &[shard], outputs);
         self.added.insert(index);
         Ok(())
     }

@@ -3,7 +3,7 @@
 use crate::engine::Engine;
 use crate::{Backend, Error, Field, Plan, Transform};
 use alloc::{vec, vec::Vec};
-use pyrit_kernels::{MAX_SHARDS, Program};
+use pyrit_kernels::{Hints, MAX_SHARDS, Program};
 
 /// A matrix over one of the fields, for codes of your own. Zeros are fine.
 ///
@@ -138,13 +138,14 @@ impl Matrix {
         let (rows, columns) = (self.rows(), self.columns);
         let engine = Engine::new(self.field, transform, Backend::fastest())
             .expect("the fastest backend is an available one");
-        let program = Program::new(engine.target(), (columns, rows), None, |matrix, tail| {
-            for (at, element) in matrix.iter_mut().enumerate() {
-                *element = self.elements[at % rows * columns + at / rows];
-            }
-            // No length leaves a tail. Ones keep the plain XOR open to a matrix of ones.
-            tail.fill(1);
-        });
+        let program =
+            Program::new(engine.target(), (columns, rows), Hints::default(), |matrix, tail| {
+                for (at, element) in matrix.iter_mut().enumerate() {
+                    *element = self.elements[at % rows * columns + at / rows];
+                }
+                // No length leaves a tail. Ones keep the plain XOR open to a matrix of ones.
+                tail.fill(1);
+            });
         let (sources, wanted) = ((0..columns).collect(), (columns..columns + rows).collect());
         Plan { engine, program, sources, wanted, shape: None }
     }

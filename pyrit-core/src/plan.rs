@@ -2,12 +2,11 @@
 
 use crate::construction::Shape;
 use crate::engine::Engine;
-use crate::shards::{self, List};
+use crate::shards;
 use crate::{Backend, Error};
 use alloc::vec::Vec;
 use core::fmt;
-use core::ops::Deref;
-use pyrit_kernels::{Outputs, Program};
+use pyrit_kernels::{Outputs, Program, Room, Stripe, Uneven};
 
 /// Computes some shards from others, in one pass, as often as you like.
 ///
@@ -41,6 +40,7 @@ pub struct Plan {
 
 impl Plan {
     /// The shards to fetch, in the order that [`Plan::apply`] takes them.
+    #[inline]
     pub fn sources(&self) -> &[usize] {
         &self.sources
     }
@@ -57,10 +57,9 @@ impl Plan {
         inputs: &[impl AsRef<[u8]>],
         outputs: &mut [impl AsMut<[u8]>],
     ) -> Result<(), Error> {
-        let (mut sources, mut wanted) = (List::new(), List::new());
-        shards::borrow(&mut sources, "inputs", inputs, self.sources.len())?;
-        shards::borrow_mut(&mut wanted, "outputs", outputs, self.wanted.len())?;
-        self.overwrite(&sources, &mut wanted)
+        shards::check_count("inputs", inputs.len(), self.sources.len())?;
+        shards::check_count("outputs", outputs.len(), self.wanted.len())?;
+        self.overwrite(inputs, outputs)
     }
 
     /// The same plan on another backend.
@@ -85,40 +84,47 @@ impl Plan {
         Plan { engine: Engine { parallel, ..self.engine }, ..self }
     }
 
-    /// The lists have the right number of shards.
+    /// The same plan with [streaming](crate::Builder::streaming) switched on or off.
+    #[must_use]
+    pub fn with_streaming(self, streaming: bool) -> Plan {
+        Plan { engine: Engine { streaming, ..self.engine }, ..self }
+    }
+
+    /// The lists have the right number of shards. This is most of what a packet's call costs.
     pub(crate) fn overwrite(
         &self,
-        inputs: &[&[u8]],
-        outputs: &mut [&mut [u8]],
+        inputs: &[impl AsRef<[u8]>],
+        outputs: &mut [impl AsMut<[u8]>],
     ) -> Result<(), Error> {
-        self.check_lengths(inputs, outputs)?;
-        self.run(inputs, Outputs::Overwrite(outputs));
+        let mut room = Room::EMPTY;
+        let stripe =
+            Stripe::gather(&mut room, inputs, outputs).map_err(|uneven| self.name(uneven))?;
+        self.check_multiple(stripe.shard_len())?;
+        self.engine.run(&self.program, stripe);
         Ok(())
+    }
+
+    #[cold]
+    fn name(&self, Uneven { at, expected, found }: Uneven) -> Error {
+        let index = self.sources.iter().chain(&self.wanted).copied().nth(at).unwrap_or(at);
+        Error::ShardLength { index, expected, found }
     }
 
     /// The lists have the right number of shards.
     pub(crate) fn compare(&self, inputs: &[&[u8]], outputs: &[&[u8]]) -> Result<bool, Error> {
-        self.check_lengths(inputs, outputs)?;
+        let len = inputs[0].len();
+        shards::check_lengths(inputs, len, |at| self.sources[at])?;
+        shards::check_lengths(outputs, len, |at| self.wanted[at])?;
+        self.check_multiple(len)?;
         Ok(self.run(inputs, Outputs::Compare(outputs)))
     }
 
     /// For shards that are fully checked. Returns false if compared outputs differ.
-    #[inline]
     pub(crate) fn run(&self, inputs: &[&[u8]], outputs: Outputs) -> bool {
-        self.engine.run(&self.program, None, inputs, outputs)
+        self.engine.run(&self.program, Stripe::new(inputs, outputs))
     }
 
-    fn check_lengths(
-        &self,
-        inputs: &[&[u8]],
-        outputs: &[impl Deref<Target = [u8]>],
-    ) -> Result<(), Error> {
-        let len = inputs[0].len();
-        shards::check_lengths(inputs, len, |at| self.sources[at])?;
-        shards::check_lengths(outputs, len, |at| self.wanted[at])?;
-        self.check_multiple(len)
-    }
-
+    #[inline]
     pub(crate) fn check_multiple(&self, len: usize) -> Result<(), Error> {
         match self.shape.is_none().then(|| self.engine.field.bits()) {
             Some(multiple) if !len.is_multiple_of(multiple) => {

@@ -1,6 +1,6 @@
 //! Rebuilding in one call, for the ways in which programs hold their shards.
 
-use crate::shards::{self, IndexSet, List};
+use crate::shards::{self, IndexSet};
 use crate::{Codec, Error};
 use alloc::{vec, vec::Vec};
 
@@ -110,9 +110,8 @@ impl Codec {
         let indices: Vec<usize> = present.iter().map(|&(index, _)| index).collect();
         let plan = self.plan(&indices, wanted)?;
         self.common_len(present)?;
-        let mut inputs = List::new();
-        inputs.extend(present[..self.data_shards()].iter().map(|&(_, shard)| shard));
-        plan.overwrite(&inputs, outputs)
+        let inputs = present[..self.data_shards()].iter().map(|&(_, shard)| shard);
+        plan.overwrite(&inputs.collect::<Vec<_>>(), outputs)
     }
 
     /// Checks the shards that a plan would not read too: a wrong length there is a sign of a mix-up.

@@ -1,7 +1,7 @@
 //! Gives each thread of the caller's rayon pool its own byte range of all shards.
 
 use alloc::vec::Vec;
-use pyrit_kernels::{Outputs, Program};
+use pyrit_kernels::{Outputs, Stripe};
 
 /// The least work worth handing over, in byte-times-constant steps: some tens of microseconds.
 const LEAST_WORK: usize = 4 << 20;
@@ -9,18 +9,21 @@ const LEAST_WORK: usize = 4 << 20;
 /// More pieces than threads let a thread that gets less of a core take fewer.
 const PIECES_A_THREAD: usize = 4;
 
+/// Codes one piece, and returns false if compared outputs differ.
+pub(crate) type Work<'a> = &'a (dyn Fn(Stripe) -> bool + Sync);
+
 pub(crate) struct Split<'a> {
-    pub program: &'a Program,
-    pub column: Option<usize>,
+    pub work: Work<'a>,
     pub block_len: usize,
-    pub whole_len: usize,
 }
 
 impl Split<'_> {
-    pub fn run(&self, inputs: &[&[u8]], outputs: Outputs) -> bool {
+    pub fn run(&self, stripe: Stripe, output_count: usize) -> bool {
+        let len = stripe.shard_len();
+        let (inputs, outputs) = stripe.into_sides();
         // Reading an input costs about as much as two products of it.
-        let work = self.whole_len.saturating_mul(inputs.len() * (self.program.outputs() + 2));
-        let worthwhile = (work / LEAST_WORK).min(self.whole_len / self.block_len);
+        let work = len.saturating_mul(inputs.len() * (output_count + 2));
+        let worthwhile = (work / LEAST_WORK).min(len / self.block_len);
         // A small job does not even ask for the pool, which would start it.
         let pieces = match (worthwhile > 1).then(rayon::current_num_threads) {
             None | Some(1) => 1,
@@ -32,7 +35,7 @@ impl Split<'_> {
 
     fn run_pieces(&self, pieces: usize, inputs: &[&[u8]], outputs: Outputs) -> bool {
         if pieces == 1 {
-            return self.program.run(self.column, inputs, outputs, self.whole_len);
+            return (self.work)(Stripe::new(inputs, outputs));
         }
         let first_pieces = pieces / 2;
         let at = inputs[0].len() / self.block_len * first_pieces / pieces * self.block_len;

@@ -96,9 +96,9 @@ impl Codec {
             let mut outputs = List::new();
             outputs.extend(parity.iter_mut().map(|shard| &mut shard[piece.clone()]));
             let mut add = |inputs: &[&[u8]]| {
-                self.engine.run(
+                self.engine.run_column(
                     &self.encoder().program,
-                    Some(index),
+                    index,
                     inputs,
                     Outputs::Add(&mut outputs),
                 )

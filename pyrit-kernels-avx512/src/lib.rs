@@ -78,8 +78,8 @@ pyrit_codegen::kernels! {
     registers: 32,
     three_way_xor: true,
     masks: true,
-    Gf16 { per_constant: [[2, 2]], whole_matrix: [4], further_rows: 4, staged: 4, staged_from: [16, 16] },
-    Gf64 { per_constant: [[2, 1], [3, 1]], whole_matrix: [4], further_rows: 4, staged: 2, staged_from: [32, 16] },
+    Gf16 { per_constant: [[2, 2]], whole_matrix: [[2], [3], [4]], further_rows: 4, staged: 4, staged_from: [16, 16] },
+    Gf64 { per_constant: [[2, 1], [3, 1]], whole_matrix: [[2], [3], [4]], further_rows: 4, staged: 2, staged_from: [32, 16] },
     Gf256 { per_constant: [], whole_matrix: [], further_rows: 0, staged: 1, staged_from: [1, 1] },
 }
 

@@ -67,8 +67,8 @@ macro_rules! backend {
                 registers: 32,
                 three_way_xor: $sha3,
                 masks: false,
-                Gf16 { per_constant: [[2, 2]], whole_matrix: [4], further_rows: 4, staged: 4, staged_from: [16, 16] },
-                Gf64 { per_constant: [[2, 1], [3, 1]], whole_matrix: [2, 2], further_rows: 0, staged: 2, staged_from: [12, 8] },
+                Gf16 { per_constant: [[2, 2]], whole_matrix: [[2], [3], [4]], further_rows: 4, staged: 4, staged_from: [16, 16] },
+                Gf64 { per_constant: [[2, 1], [3, 1]], whole_matrix: [[2], [3], [2, 2]], further_rows: 0, staged: 2, staged_from: [12, 8] },
                 Gf256 { per_constant: [], whole_matrix: [], further_rows: 0, staged: 2, staged_from: [1, 1] },
             }
             Kernels::new(&KERNELS)

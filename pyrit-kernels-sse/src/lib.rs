@@ -32,8 +32,8 @@ pyrit_codegen::kernels! {
     registers: 16,
     three_way_xor: false,
     masks: false,
-    Gf16 { per_constant: [[1, 2]], whole_matrix: [2, 2], further_rows: 2, staged: 2, staged_from: [16, 16] },
-    Gf64 { per_constant: [[1, 2]], whole_matrix: [2, 2], further_rows: 0, staged: 2, staged_from: [10, 6] },
+    Gf16 { per_constant: [[1, 2]], whole_matrix: [[2], [3], [2, 2]], further_rows: 2, staged: 2, staged_from: [16, 16] },
+    Gf64 { per_constant: [[1, 2]], whole_matrix: [[2], [1, 2], [2, 2]], further_rows: 0, staged: 2, staged_from: [10, 6] },
     Gf256 { per_constant: [], whole_matrix: [], further_rows: 0, staged: 1, staged_from: [1, 1] },
 }
 

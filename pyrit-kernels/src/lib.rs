@@ -22,5 +22,5 @@ pub mod portable;
 pub mod vector;
 
 pub use kernel::fourier::Network;
-pub use kernel::{Kernels, MAX_SHARDS, Outputs, PLANE_LEN};
-pub use plan::{Program, Target};
+pub use kernel::{Kernels, MAX_SHARDS, Outputs, PLANE_LEN, Room, Stripe, Uneven};
+pub use plan::{Hints, Program, Target, Usage};

@@ -36,19 +36,25 @@ const FAULTS: &[[&str; 4]] = &[
     [
         "a dropped tail",
         "pyrit-kernels/src/plan/program.rs",
-        "if done < shards.len() {\n            let stride",
-        "if done + 1 < shards.len() {\n            let stride",
+        "if done < shards.end() && self",
+        "if done + 1 < shards.end() && self",
     ],
     [
         "a wanted parity shard without the data that is left",
-        "pyrit-kernels/src/kernel/syndromes.rs",
-        "solution[row * outputs + output] = 1;",
-        "solution[row * outputs + output] = 0;",
+        "pyrit-kernels/src/kernel/whole_matrix/syndromes.rs",
+        "constants[row] = 1;",
+        "constants[row] = 0;",
+    ],
+    [
+        "a streamed output without its last bytes",
+        "pyrit-kernels/src/kernel/stream.rs",
+        "is_last: tile.len == end",
+        "is_last: false",
     ],
     [
         "a read past the last plane",
         "pyrit-kernels/src/kernel/xor.rs",
-        "len: V::BYTES.min(bytes.end - offset)",
+        "len: V::BYTES.min(shards.len - offset)",
         "len: V::BYTES",
     ],
     [

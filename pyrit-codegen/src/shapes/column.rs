@@ -48,7 +48,7 @@ pub fn of_the_encoder(
         }
         let pass = entry::pass(field, &quote!(()), 1, code);
         let run = backend.entry(quote!(()), quote!(column::add_to_few::<Unrolled1>));
-        quote!({ #pass Kernel::new::<Unrolled1>(#run, Rest::Nothing) })
+        quote!({ #pass Kernel::new::<Unrolled1>(#run, false) })
     });
     quote!(const { &[#(#kernels),*] })
 }

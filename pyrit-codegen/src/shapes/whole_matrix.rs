@@ -1,107 +1,235 @@
-//! The pass of the whole-matrix encoder.
+//! The passes of the whole-matrix encoder, and of rebuilding through it.
 
 use crate::config::{Backend, Shapes};
 use crate::entry::Rest;
 use crate::field::Transform;
 use crate::pass::{Printer, Reading};
+use crate::rings;
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 use std::ops::Range;
 
-/// This is the largest kernel by far, so the transforms share it where they can, as `SHARED`.
-pub fn shared_kernel(backend: &Backend, shapes: &Shapes) -> Option<TokenStream> {
+const FIRST_ROWS: usize = 4;
+const LEAN_COLUMNS: usize = 24;
+
+/// These are the largest kernels by far, so the transforms share them where they can, as `SHARED`.
+pub fn shared_kernels(backend: &Backend, shapes: &Shapes) -> Option<TokenStream> {
     (!shapes.whole_matrix.is_empty() && shapes.field.transforms_differ_by_a_swap()).then(|| {
-        let kernel = kernel(backend, shapes, Transform::Parity);
-        quote!(const SHARED: Kernel<whole_matrix::Arguments> = #kernel;)
+        let kernels = Kernels { backend, shapes, transform: Transform::Parity }.all();
+        quote!(static SHARED: [whole_matrix::Shape; #FIRST_ROWS - 1] = #kernels;)
     })
 }
 
 /// An `Option<Encoder>`.
 pub fn encoder(backend: &Backend, shapes: &Shapes, transform: Transform) -> TokenStream {
-    let Some(rows_at_once) = shapes.whole_matrix.first() else {
+    if shapes.whole_matrix.is_empty() {
         return quote!(None);
-    };
+    }
     let is_shared = shapes.field.transforms_differ_by_a_swap();
-    let kernel = if is_shared { quote!(SHARED) } else { kernel(backend, shapes, transform) };
+    let kernels =
+        if is_shared { quote!(SHARED) } else { Kernels { backend, shapes, transform }.all() };
     let columns = super::column::of_the_encoder(backend, shapes.field, transform);
     let swaps_halves = is_shared && transform == Transform::Embedding;
-    let count = if shapes.further_rows > 0 { usize::MAX } else { shapes.whole_matrix.iter().sum() };
+    let count = if shapes.further_rows > 0 { usize::MAX } else { FIRST_ROWS };
     let rows = shapes.field.matrix.iter().take(count).map(|row| Literal::byte_string(row));
     quote! {
         Some(whole_matrix::Encoder {
-            kernel: #kernel,
+            shapes: &#kernels,
             rows: &[#(#rows),*],
             columns: #columns,
-            rows_at_once: #rows_at_once,
             swaps_halves: #swaps_halves,
         })
     }
 }
 
-fn kernel(backend: &Backend, shapes: &Shapes, transform: Transform) -> TokenStream {
-    let form = backend.form(shapes.field, transform, shapes.whole_matrix[0]);
-    let printer = &backend.printer(form, 1, Reading::Plain);
-    let (first, further) =
-        (first_passes(shapes, printer), further_passes(backend, shapes, printer));
-    let arguments = quote!(whole_matrix::Arguments);
-    let rest = if backend.masks { Rest::AnyLength } else { Rest::ShortBlock };
-    backend.unrolled((shapes.field, arguments), 1, rest, |_| quote!(#first #further))
+struct Kernels<'a> {
+    backend: &'a Backend,
+    shapes: &'a Shapes,
+    transform: Transform,
 }
 
-/// They have a body for each number of rows from 2 up.
-fn first_passes(shapes: &Shapes, printer: &Printer) -> TokenStream {
-    let (mut code, mut start) = (TokenStream::new(), 0);
-    for rows in &shapes.whole_matrix {
-        let end = start + rows;
-        let short_ends = (start + 1).max(2)..end;
-        let short = short_ends.clone().map(|end| pass(printer, start..end, end));
-        let full = pass(printer, start..end, end);
-        code.extend(quote! {
-            if shards.outputs() >= #end { #full } #(else if shards.outputs() == #short_ends { #short })*
+impl Kernels<'_> {
+    /// An array with a `Shape` for each number of rows.
+    fn all(&self) -> TokenStream {
+        let Kernels { backend, shapes, .. } = self;
+        let rest = if backend.masks { Rest::AnyLength } else { Rest::ShortBlock };
+        // Syndromes that wait in scratch are solved two vectors at a time, for half the jumps.
+        let vectors = if backend.masks || self.keeps_syndromes() { 1 } else { 2 };
+        let kernels = shapes.whole_matrix.iter().zip(2..).map(|(passes, rows)| {
+            assert_eq!(passes.iter().sum::<usize>(), rows, "the passes must add up to their rows");
+            let arguments = (shapes.field, quote!(whole_matrix::Arguments));
+            let kernel =
+                backend.unrolled(arguments, vectors, rest, |vectors| self.body(passes, vectors));
+            let (lean, passes) = (self.lean(passes, rest), passes.len());
+            quote!(whole_matrix::Shape { kernel: #kernel, lean: #lean, reads: #passes * PLANE_LEN / V::BYTES })
         });
-        start = end;
+        let (solver, further) = (self.solver(), self.further_passes());
+        quote!({ #solver #further [#(#kernels),*] })
     }
-    quote! {
-        const { assert!(#start == whole_matrix::FIRST_ROWS) };
-        #code
-    }
-}
 
-/// Each is a function of its own, as compile time grows faster than a function. With masks, one copy
-/// serves whole and short blocks.
-fn further_passes(backend: &Backend, shapes: &Shapes, printer: &Printer) -> TokenStream {
-    let (enable, all_rows) = (backend.enable_features(), shapes.field.matrix.len());
-    let window = if backend.masks { quote!(window.as_part()) } else { quote!(window) };
-    let (mut code, mut start) = (TokenStream::new(), shapes.whole_matrix.iter().sum());
-    while shapes.further_rows > 0 && start < all_rows {
-        let pass = pass(printer, start..all_rows.min(start + shapes.further_rows), start + 1);
-        code.extend(quote! {
-            if shards.outputs() <= #start {
-                return;
-            } else {
+    /// A `Kernel` that only encodes.
+    fn lean(&self, passes: &[usize], rest: Rest) -> TokenStream {
+        let (field, rows) = (self.shapes.field, passes.iter().sum::<usize>());
+        let (mut code, mut end) = (self.swap().unwrap_or_default(), 0);
+        code.extend(quote!(const { assert!(#LEAN_COLUMNS == whole_matrix::LEAN_COLUMNS) };));
+        for &count in passes {
+            let (printer, pass) = (self.printer(count), end..end + count);
+            end = pass.end;
+            let steps = (0..field.matrix[rows - 1].len().min(LEAN_COLUMNS)).map(|column| {
+                let xors = multiply_column(&printer, pass.clone(), column);
+                quote!(let input = shards.input(#column); #xors if inputs == #column + 1 { break 'inputs; })
+            });
+            let stores = pass.clone().map(|row| {
+                let planes = printer.lower(row, 0);
+                quote!(shards.overwrite(#row, window, [#planes]);)
+            });
+            let zero = printer.zero(pass.clone());
+            code.extend(
+                quote!(#zero let inputs = shards.inputs(); 'inputs: { #({ #steps })* } #(#stores)*),
+            );
+        }
+        let arguments = (field, quote!(whole_matrix::Arguments));
+        self.backend.unrolled(arguments, 1, rest, |_| code.clone())
+    }
+
+    /// Whether the syndromes fit the registers, beside one output's sums and the remainder.
+    fn keeps_syndromes(&self) -> bool {
+        (FIRST_ROWS + 2) * self.shapes.field.ring_planes <= self.backend.registers
+    }
+
+    /// A call to `Solution::solve`.
+    fn solve(&self, vectors: TokenStream, rows: usize) -> TokenStream {
+        let (field, transform) = (self.shapes.field, self.transform);
+        let (ring, planes) = (rings::name(field, transform), field.planes);
+        let sums = rings::form(field, transform).sums();
+        quote! {
+            solution.solve::<V, staged::rings::#ring, #planes, #sums, #vectors, #rows>(shards, window, syndromes)
+        }
+    }
+
+    /// The function `solve`, for syndromes in scratch. One table of jumps serves every number of rows.
+    fn solver(&self) -> Option<TokenStream> {
+        let (enable, planes) = (self.backend.enable_features(), self.shapes.field.planes);
+        let solve = self.solve(quote!(X), 0);
+        (!self.keeps_syndromes()).then(|| {
+            quote! {
+                #enable
+                #[inline(never)]
+                unsafe fn solve<const X: usize>(
+                    solution: &whole_matrix::syndromes::Solution,
+                    shards: &Shards,
+                    window: impl Window,
+                    syndromes: *const [[V; #planes]; X],
+                ) {
+                    unsafe { #solve }
+                }
+            }
+        })
+    }
+
+    fn printer(&self, rows: usize) -> Printer {
+        let form = self.backend.form(self.shapes.field, self.transform, rows);
+        self.backend.printer(form, 1, Reading::Plain)
+    }
+
+    /// Changes `window` where the transforms share the kernels.
+    fn swap(&self) -> Option<TokenStream> {
+        let half = self.shapes.field.planes / 2;
+        (self.shapes.field.transforms_differ_by_a_swap())
+            .then(|| quote!(let window = Swapped::<_, #half>::new(window, arguments.swaps_halves);))
+    }
+
+    /// One step: the passes for each vector in turn, and then the solution if there is one.
+    fn body(&self, passes: &[usize], vectors: usize) -> TokenStream {
+        let (planes, swap) = (self.shapes.field.planes, self.swap());
+        let (mut code, mut end) = (TokenStream::new(), 0);
+        for &count in passes {
+            let (printer, rows) = (self.printer(count), end..end + count);
+            end = rows.end;
+            let sum = sum_columns(&printer, rows.clone(), end);
+            let emits = rows.clone().map(|row| printer.emit(row, quote!(#row)));
+            let keeps = rows.map(|row| {
+                let planes = printer.lower(row, 0);
+                quote!((&raw mut (*syndromes.add(#row))[vector]).write(solution.syndrome(#row, shards, window, #planes));)
+            });
+            code.extend(quote! {{
+                #swap
+                #sum
+                if let Some(solution) = &arguments.solution { #(#keeps)* } else { #(#emits)* }
+            }});
+        }
+        if end == FIRST_ROWS && self.shapes.further_rows > 0 {
+            // With masks, one copy serves whole and short blocks.
+            let window = if self.backend.masks { quote!(window.as_part()) } else { quote!(window) };
+            code.extend(
+                quote!(if shards.outputs() > #FIRST_ROWS { further(shards, arguments, #window) }),
+            );
+        }
+        let solve = match self.keeps_syndromes() {
+            true => self.solve(quote!(#vectors), end),
+            false => quote!(solve::<#vectors>(solution, shards, window, syndromes)),
+        };
+        quote! {
+            let mut syndromes = core::mem::MaybeUninit::<[[[V; #planes]; #vectors]; #end]>::uninit();
+            let syndromes = syndromes.as_mut_ptr().cast::<[[V; #planes]; #vectors]>();
+            for vector in 0..#vectors {
+                let window = window.lane::<V>(vector);
+                #code
+            }
+            if let Some(solution) = &arguments.solution {
+                #swap
+                #solve;
+            }
+        }
+    }
+
+    /// The function `further`, for the rows after the first. Each pass is a function of its own, as
+    /// compile time grows faster than a function.
+    fn further_passes(&self) -> Option<TokenStream> {
+        let Shapes { field, further_rows, .. } = *self.shapes;
+        let (enable, swap) = (self.backend.enable_features(), self.swap());
+        let function = |body: TokenStream| {
+            quote! {
                 #enable
                 #[inline(never)]
                 unsafe fn further(shards: &Shards, arguments: &whole_matrix::Arguments, window: impl Window) {
-                    unsafe { #pass }
+                    unsafe { #body }
                 }
-                further(shards, arguments, #window);
             }
-        });
-        start += shapes.further_rows;
+        };
+        let pass = |start: usize| {
+            let (printer, rows) =
+                (self.printer(further_rows), start..field.matrix.len().min(start + further_rows));
+            let sum = sum_columns(&printer, rows.clone(), start + 1);
+            let emits = rows.map(|row| {
+                let emit = printer.emit(row, quote!(#row));
+                quote!(if #row < shards.outputs() { #emit })
+            });
+            let pass = function(quote!(#swap #sum #(#emits)*));
+            quote!(if shards.outputs() <= #start { return } else { #pass further(shards, arguments, window) })
+        };
+        (further_rows > 0).then(|| {
+            function((FIRST_ROWS..field.matrix.len()).step_by(further_rows).map(pass).collect())
+        })
     }
-    code
 }
 
-/// Rows from `certain` on are computed in any case, but delivered only if there is an output for them.
-fn pass(printer: &Printer, rows: Range<usize>, certain: usize) -> TokenStream {
+/// Adds `input` times its constants to the sums of `rows`.
+fn multiply_column(printer: &Printer, rows: Range<usize>, column: usize) -> TokenStream {
+    let matrix = printer.form.field.matrix;
+    let constants: Vec<_> = rows.filter_map(|row| Some((row, *matrix[row].get(column)?))).collect();
+    printer.multiply(&constants, &mut printer.sources())
+}
+
+/// Declares the sums of `rows`, and adds the inputs to them. There are at least `least_rows`, which
+/// limits the columns.
+fn sum_columns(printer: &Printer, rows: Range<usize>, least_rows: usize) -> TokenStream {
     let field = printer.form.field;
     let planes = field.planes;
     let prefetch =
         (rows.start == 0).then(|| quote!(shards.prefetch_input::<V, #planes, 1>(input, window);));
-    let steps = (0..field.matrix[certain - 1].len()).map(|column| {
-        let constants: Vec<_> =
-            rows.clone().filter_map(|row| Some((row, *field.matrix[row].get(column)?))).collect();
-        let xors = printer.multiply(&constants, &mut printer.sources());
+    let steps = (0..field.matrix[least_rows - 1].len()).map(|column| {
+        let xors = multiply_column(printer, rows.clone(), column);
         quote! {
             if columns & 1 << #column != 0 {
                 let input = next.read().cast::<u8>();
@@ -117,21 +245,10 @@ fn pass(printer: &Printer, rows: Range<usize>, certain: usize) -> TokenStream {
             }
         }
     });
-    let half = field.planes / 2;
-    let swap = field
-        .transforms_differ_by_a_swap()
-        .then(|| quote!(let window = Swapped::<_, #half>::new(window, arguments.swaps_halves);));
     let zero = printer.zero(rows.clone());
-    let emits = rows.clone().map(|row| {
-        let planes = printer.lower(row, 0);
-        let emit = quote!(shards.emit(#row, window, [arguments.with_addend(#row, shards, window, #planes)]););
-        if row < certain { emit } else { quote!(if #row < shards.outputs() { #emit }) }
-    });
     quote! {
-        #swap
         #zero
         let (columns, mut next) = (arguments.columns(), shards.input_list());
         'inputs: { #(#steps)* }
-        #(#emits)*
     }
 }

@@ -25,13 +25,39 @@ fn every_loss_pattern_up_to_16_shards() {
     }
 }
 
-/// Long enough for the way by syndromes, whose encoder has a branch for each absent data shard.
+/// Every set of lost shards, data or parity, through whole blocks and a short one. Some are not wanted.
+#[test]
+fn every_loss_within_four_parity_shards() {
+    let rng = &mut Rng::with_seed(35);
+    for codec in [(1, 4), (4, 2), (6, 3), (8, 4)].into_iter().flat_map(|(k, r)| codes(k, r)) {
+        let (total, w) = (codec.total_shards(), codec.field().bits());
+        let shards = stripe(rng, &codec, 2 * codec.block_len() + 41 * w);
+        let codecs: Vec<_> = on_every_backend(&codec).collect();
+        for losses in
+            (1u32..1 << total).filter(|set| set.count_ones() as usize <= codec.parity_shards())
+        {
+            let (mut lost, present): (Vec<usize>, Vec<usize>) =
+                (0..total).partition(|index| losses >> index & 1 == 1);
+            rng.shuffle(&mut lost);
+            for (codec, wanted) in
+                codecs.iter().flat_map(|codec| [(codec, &lost[..]), (codec, &lost[1..])])
+            {
+                let plan = codec.plan(&present, wanted).unwrap();
+                let mut outputs = random_shards(rng, wanted.len(), shards[0].len());
+                plan.apply(&pick(&shards, plan.sources()), &mut outputs).unwrap();
+                assert_shards(&outputs, &pick(&shards, wanted), (codec, &plan));
+            }
+        }
+    }
+}
+
+/// For rebuilding in one sweep, whose encoder has a branch for each absent data shard.
 #[test]
 fn few_losses_among_many_data_shards() {
     let rng = &mut Rng::with_seed(34);
     for (k, r) in [(11, 3), (12, 4), (17, 3), (16, 6), (60, 4), (62, 2)] {
         for codec in codes(k, r).filter(|codec| codec.field().size() <= 64) {
-            // Two whole tiles, one more block, a short block and tail bytes.
+            // Whole blocks, a short block and tail bytes.
             let shards = stripe(rng, &codec, 4096 + 256 + 103);
             for first in 0..k + r {
                 let mut lost = shuffled(rng, k + r);

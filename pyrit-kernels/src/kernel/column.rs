@@ -4,7 +4,7 @@
 use super::sweep::{self, Pass};
 use super::{CodeKernels, Kernel, Mode, Prefetch, Shards, Window};
 use crate::vector::Vector;
-use core::{array, ops::Range};
+use core::array;
 
 /// The outputs that take the input together. More at a time outrun hardware prefetch.
 const OUTPUT_GROUP: usize = 6;
@@ -55,7 +55,11 @@ pub const FEW_OUTPUTS: usize = 4;
 ///
 /// As for that. There are one or two inputs, and up to [`FEW_OUTPUTS`] to add to.
 #[inline(always)]
-pub unsafe fn add_to_few<P: Pass>(shards: &Shards, arguments: &P::Arguments, bytes: Range<usize>) {
+pub unsafe fn add_to_few<P: Pass>(
+    shards: &Shards,
+    arguments: &P::Arguments,
+    start: usize,
+) -> usize {
     let inputs: [_; 2] = array::from_fn(|at| shards.inputs[at.min(shards.inputs() - 1)]);
     let outputs: [_; FEW_OUTPUTS] =
         array::from_fn(|at| shards.outputs[at.min(shards.outputs() - 1)]);
@@ -63,7 +67,7 @@ pub unsafe fn add_to_few<P: Pass>(shards: &Shards, arguments: &P::Arguments, byt
     let shards =
         Shards { inputs, outputs, mode: Mode::Add, prefetch: Prefetch::default(), ..*shards };
     // SAFETY: they are the same shards.
-    unsafe { sweep::whole_blocks::<P>(&shards, arguments, bytes) }
+    unsafe { sweep::whole_blocks::<P>(&shards, arguments, start) }
 }
 
 /// One vector of each plane of the input, or of the sum of the two.

@@ -1,7 +1,7 @@
 //! How a kernel's products reach the outputs, in each mode.
 
 use super::shards::prefetch;
-use super::{Mode, PLANE_LEN, Shards, Window};
+use super::{Mode, Shards, Window};
 use crate::vector::Vector;
 
 impl Shards<'_> {
@@ -18,8 +18,7 @@ impl Shards<'_> {
         window: impl Window,
         mut products: [[V; W]; X],
     ) {
-        // SAFETY: only the window is touched. It is written only in the modes that allow it, and
-        // streamed only in whole blocks of aligned outputs.
+        // SAFETY: only the window is touched. It is written only in the modes that allow it.
         unsafe {
             let shard = self.output(output);
             prefetch::<V, W, X, _>(self.prefetch.outputs, shard, window);
@@ -39,46 +38,38 @@ impl Shards<'_> {
                     }
                     return;
                 }
-                // Streaming pays only if a cache line is written in one go.
-                if X * V::BYTES >= PLANE_LEN && self.mode == Mode::Stream && window.can_stream() {
-                    for plane in 0..W {
-                        for vector in 0..X {
-                            let place = shard.wrapping_add(window.offset::<V>(vector, plane));
-                            V::stream(place, &products[vector][plane]);
-                        }
-                    }
-                    return;
-                }
                 // Vectors may overlap, so all are read before one is written.
-                if self.mode == Mode::Add {
-                    for vector in 0..X {
-                        for plane in 0..W {
-                            V::add(
-                                &mut products[vector][plane],
-                                &window.load(shard, vector, plane),
-                            );
-                        }
+                for vector in 0..X {
+                    for plane in 0..W {
+                        V::add(&mut products[vector][plane], &window.load(shard, vector, plane));
                     }
                 }
             }
+            self.overwrite(output, window, products);
+        }
+    }
+
+    /// [`Shards::emit`], for a kernel that knows that the outputs are overwritten and not prefetched.
+    ///
+    /// # Safety
+    ///
+    /// As for that, and the output may be written.
+    #[inline(always)]
+    #[allow(clippy::needless_range_loop, reason = "the indices are also addresses")]
+    pub unsafe fn overwrite<V: Vector, const W: usize, const X: usize>(
+        &self,
+        output: usize,
+        window: impl Window,
+        products: [[V; W]; X],
+    ) {
+        // SAFETY: as the caller guarantees.
+        unsafe {
+            let shard = self.output(output);
             for plane in 0..W {
                 for vector in 0..X {
                     window.store(shard, vector, plane, &products[vector][plane]);
                 }
             }
-        }
-    }
-
-    /// Makes what was streamed safe to use.
-    ///
-    /// # Safety
-    ///
-    /// The CPU can run `V`.
-    #[inline(always)]
-    pub(super) unsafe fn finish<V: Vector>(&self) {
-        if self.mode == Mode::Stream {
-            // SAFETY: the caller vouches for the CPU.
-            unsafe { V::fence() }
         }
     }
 
@@ -93,7 +84,7 @@ impl Shards<'_> {
         unsafe {
             let byte = self.output(output).add(offset);
             match self.mode {
-                Mode::Overwrite | Mode::Stream => *byte = product,
+                Mode::Overwrite => *byte = product,
                 Mode::Add => *byte ^= product,
                 Mode::Compare => self.differs.set(self.differs.get() || *byte != product),
             }

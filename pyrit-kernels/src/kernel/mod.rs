@@ -8,8 +8,10 @@
 
 // What they share:
 mod emit;
-mod scratch;
+pub(crate) mod scratch;
 mod shards;
+pub mod stream;
+mod stripe;
 pub mod sweep;
 mod table;
 mod window;
@@ -19,14 +21,14 @@ pub mod column;
 pub mod fourier;
 pub mod per_constant;
 pub mod staged;
-pub mod syndromes;
 pub mod tail;
 pub mod whole_matrix;
 pub mod xor;
 
+pub use shards::Shards;
 pub(crate) use shards::{Mode, Prefetch};
-pub use shards::{Outputs, Shards};
-pub use table::{CodeKernels, Entry, Kernel, KernelTable, Kernels, Rest};
+pub use stripe::{Outputs, Room, Stripe, Uneven};
+pub use table::{CodeKernels, Entry, Kernel, KernelTable, Kernels};
 pub use window::{Swapped, Window};
 
 /// The bytes in a plane of a whole block, which are also those of a cache line.

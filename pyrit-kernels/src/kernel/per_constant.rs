@@ -24,15 +24,15 @@ impl Shape {
         code.per_constant.iter().min_by_key(|shape| outputs.div_ceil(shape.rows))
     }
 
-    /// Does what it can of the planes from `start` on, and returns where it stopped.
+    /// Does what it can of the planes, and returns where it stopped.
     ///
     /// # Panics
     ///
     /// If the matrix is too small for the shards.
     #[inline(always)]
-    pub(crate) fn apply(&self, matrix: Matrix, shards: &Shards, start: usize) -> usize {
+    pub(crate) fn apply(&self, matrix: Matrix, shards: &Shards) -> usize {
         assert!(shards.inputs() * shards.outputs() <= matrix.elements.len());
         // SAFETY: the table proves the CPU, and there is a constant for each input and output.
-        unsafe { self.kernel.run(shards, &Arguments(matrix.elements.as_ptr()), start) }
+        unsafe { self.kernel.run(shards, &Arguments(matrix.elements.as_ptr()), 0) }
     }
 }

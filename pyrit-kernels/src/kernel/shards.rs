@@ -1,6 +1,6 @@
 //! The shards of one call, and how their memory is to be used.
 
-use super::{PLANE_LEN, Window};
+use super::{Outputs, PLANE_LEN, Stripe, Window};
 use crate::vector::Vector;
 use core::cell::Cell;
 use core::{ptr, slice};
@@ -8,22 +8,10 @@ use core::{ptr, slice};
 /// How far ahead of a kernel lines are fetched, in bytes of each shard.
 const PREFETCH_DISTANCE: usize = 2560;
 
-/// The shards on the result's side of a call.
-pub enum Outputs<'a, 'b> {
-    /// They become the products.
-    Overwrite(&'a mut [&'b mut [u8]]),
-    /// The products are added to them.
-    Add(&'a mut [&'b mut [u8]]),
-    /// They are compared with the products.
-    Compare(&'a [&'b [u8]]),
-}
-
 /// What becomes of the products.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Mode {
     Overwrite,
-    /// Overwrite past the caches. The outputs start on cache lines.
-    Stream,
     Add,
     /// Write nothing, and note whether the outputs differ from the products.
     Compare,
@@ -37,29 +25,24 @@ pub(crate) struct Prefetch {
 }
 
 /// At least one input, and outputs that overlap nothing and are writable unless they are compared.
-/// All have `len` bytes.
+/// All have the bytes from `start`, which is a multiple of [`PLANE_LEN`], up to `len`.
 #[derive(Clone, Copy)]
 pub struct Shards<'a> {
     pub(super) inputs: &'a [*const [u8]],
     pub(super) outputs: &'a [*mut [u8]],
+    pub(super) start: usize,
     pub(super) len: usize,
     pub(super) mode: Mode,
-    pub(super) prefetch: Prefetch,
+    pub(crate) prefetch: Prefetch,
     pub(super) differs: &'a Cell<bool>,
 }
 
 impl<'a> Shards<'a> {
     /// `differs` is set if compared outputs are not the products.
-    ///
-    /// # Panics
-    ///
-    /// If there is no input, or the lengths differ.
-    #[inline]
-    pub(crate) fn new(
-        inputs: &'a [&[u8]],
-        outputs: Outputs<'a, '_>,
-        differs: &'a Cell<bool>,
-    ) -> Self {
+    #[inline(always)]
+    pub(crate) fn new(stripe: Stripe<'a, '_>, differs: &'a Cell<bool>) -> Self {
+        let len = stripe.shard_len();
+        let (inputs, outputs) = stripe.into_sides();
         let (mode, first, count): (_, *const *mut [u8], _) = match outputs {
             Outputs::Overwrite(list) => (Mode::Overwrite, list.as_mut_ptr().cast(), list.len()),
             Outputs::Add(list) => (Mode::Add, list.as_mut_ptr().cast(), list.len()),
@@ -70,31 +53,16 @@ impl<'a> Shards<'a> {
         let (inputs, outputs) = unsafe {
             (&*(ptr::from_ref(inputs) as *const [*const [u8]]), slice::from_raw_parts(first, count))
         };
-        let len = inputs[0].len();
-        assert!(inputs.iter().all(|shard| shard.len() == len));
-        assert!(outputs.iter().all(|shard| shard.len() == len));
-        Shards { inputs, outputs, len, mode, prefetch: Prefetch::default(), differs }
+        Shards { inputs, outputs, start: 0, len, mode, prefetch: Prefetch::default(), differs }
     }
 
     pub(crate) fn input_addresses(&self) -> impl ExactSizeIterator<Item = usize> + Clone {
         self.inputs.iter().map(|shard| shard.addr())
     }
 
-    /// Whether the outputs are to be overwritten, and all start on a cache line.
-    pub(crate) fn can_stream(&self) -> bool {
-        self.mode == Mode::Overwrite
-            && self.outputs.iter().all(|shard| shard.addr().is_multiple_of(PLANE_LEN))
-    }
-
-    /// Sets how memory is used. The outputs are streamed only if they can be.
-    pub(crate) fn tune(&mut self, prefetch: Prefetch, stream: bool) {
-        self.prefetch = prefetch;
-        if stream && self.can_stream() {
-            self.mode = Mode::Stream;
-        }
-    }
-
-    pub(crate) fn len(&self) -> usize {
+    /// Where the bytes end.
+    #[inline(always)]
+    pub fn end(&self) -> usize {
         self.len
     }
 

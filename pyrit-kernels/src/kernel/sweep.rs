@@ -1,9 +1,8 @@
 //! The loops that walk a pass along the shards.
 
 use super::window::{Overlapping, Part, Whole};
-use super::{PLANE_LEN, Shards, Window};
+use super::{Mode, PLANE_LEN, Shards, Window};
 use crate::vector::Vector;
-use core::ops::Range;
 
 /// The work of a kernel on one window of every shard.
 pub trait Pass {
@@ -31,49 +30,45 @@ pub trait Pass {
     unsafe fn run(shards: &Shards, arguments: &Self::Arguments, window: impl Window);
 }
 
-/// Whole blocks.
+/// Whole steps. Returns where they end.
 ///
 /// # Safety
 ///
-/// As for [`Pass::run`]. `bytes` starts at a block, lies within the shards, and is a multiple of
-/// `P::STEP` long.
+/// As for [`Pass::run`]. `start` is a multiple of [`PLANE_LEN`] within the shards.
 #[inline(always)]
 pub unsafe fn whole_blocks<P: Pass>(
     shards: &Shards,
     arguments: &P::Arguments,
-    bytes: Range<usize>,
-) {
-    let mut offset = bytes.start;
-    // SAFETY: the caller vouches for the CPU, and each window is inside a step inside `bytes`.
-    unsafe {
-        while offset < bytes.end {
-            P::run(shards, arguments, Whole { offset, planes: P::PLANES });
-            offset += P::WIDTH.min(PLANE_LEN);
-            if P::WIDTH >= PLANE_LEN || offset.is_multiple_of(PLANE_LEN) {
-                offset += P::STEP - PLANE_LEN;
-            }
+    start: usize,
+) -> usize {
+    let (mut offset, end) = (start, shards.len - (shards.len - start) % P::STEP);
+    while offset < end {
+        // SAFETY: the caller vouches for the CPU, and each window is inside a step inside the shards.
+        unsafe { P::run(shards, arguments, Whole { offset, planes: P::PLANES }) };
+        offset += P::WIDTH.min(PLANE_LEN);
+        if P::WIDTH >= PLANE_LEN || offset.is_multiple_of(PLANE_LEN) {
+            offset += P::STEP - PLANE_LEN;
         }
-        shards.finish::<P::Vector>();
     }
+    end
 }
 
 /// Any blocks, the short one included. `P` takes one vector at a time. `Wide` is the same kernel, and
-/// takes the stretches that are longer than that if it has more vectors.
+/// takes the stretches that are longer than that if it has more vectors. Returns where the planes end.
 ///
 /// # Safety
 ///
-/// As for [`Pass::run`]. `bytes` starts at a block, lies within the shards, and is a multiple of
-/// `P::PLANES` long.
+/// As for [`whole_blocks`].
 #[inline(always)]
 pub unsafe fn any_length<P: Pass, Wide: Pass<Arguments = P::Arguments>>(
     shards: &Shards,
     arguments: &P::Arguments,
-    bytes: Range<usize>,
-) {
+    start: usize,
+) -> usize {
     const { assert!(P::VECTORS == 1 && Wide::WIDTH <= PLANE_LEN) };
-    let mut block = bytes.start;
-    while block < bytes.end {
-        let stride = PLANE_LEN.min((bytes.end - block) / P::PLANES);
+    let mut block = start;
+    while shards.len - block >= P::PLANES {
+        let stride = PLANE_LEN.min((shards.len - block) / P::PLANES);
         let mut done = 0;
         while done < stride {
             let part = Part { offset: block + done, stride, len: Wide::WIDTH.min(stride - done) };
@@ -85,29 +80,37 @@ pub unsafe fn any_length<P: Pass, Wide: Pass<Arguments = P::Arguments>>(
                     P::run(shards, arguments, part);
                 }
             }
-            done += part.len;
+            done += Wide::WIDTH;
         }
-        block += P::STEP;
+        block += stride * P::PLANES;
     }
-    // SAFETY: the caller vouches for the CPU.
-    unsafe { shards.finish::<P::Vector>() }
+    block
 }
 
 /// The short block alone, in whole vectors of which the last may overlap the one before. It spares
-/// large unrolled code the branches of [`Vector::load_part`].
+/// large unrolled code the branches of [`Vector::load_part`]. Returns where it stopped, which is `start`
+/// if the planes are shorter than a vector, or the products are added.
 ///
 /// # Safety
 ///
-/// As for [`any_length`]. The planes are at least a vector long, and the products are not added.
+/// As for [`whole_blocks`].
 #[inline(always)]
-pub unsafe fn short_block<P: Pass>(shards: &Shards, arguments: &P::Arguments, bytes: Range<usize>) {
+pub unsafe fn short_block<P: Pass>(
+    shards: &Shards,
+    arguments: &P::Arguments,
+    start: usize,
+) -> usize {
     const { assert!(P::VECTORS == 1) };
-    let (stride, len) = (bytes.len() / P::PLANES, P::WIDTH);
+    let (stride, len) = ((shards.len - start) / P::PLANES, P::WIDTH);
+    if stride < len || shards.mode == Mode::Add {
+        return start;
+    }
     let mut done = 0;
     while done < stride {
-        let part = Part { offset: bytes.start + done.min(stride - len), stride, len };
+        let part = Part { offset: start + done.min(stride - len), stride, len };
         // SAFETY: the part lies within its plane.
         unsafe { P::run(shards, arguments, Overlapping(part)) };
         done += len;
     }
+    start + stride * P::PLANES
 }

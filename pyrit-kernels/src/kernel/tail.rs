@@ -4,7 +4,7 @@
 
 use super::{Kernels, PLANE_LEN, Shards};
 use crate::vector::Vector;
-use core::{ops::Range, ptr};
+use core::ptr;
 
 /// There are fewer of these bytes than planes.
 const LONGEST: usize = 7;
@@ -34,19 +34,20 @@ pub(crate) fn apply(
     start: usize,
 ) {
     assert!((shards.inputs() - 1) * stride + shards.outputs() + PLANE_LEN <= columns.len());
-    assert!(shards.len - start <= LONGEST);
+    assert!(shards.start <= start && shards.len - start <= LONGEST);
     let arguments = Arguments { columns: columns.as_ptr(), stride };
     // SAFETY: `Kernels` proves the CPU, the columns are checked, and the range ends with the shards.
-    unsafe { (kernels.0.tail)(shards, &arguments, start..shards.len) }
+    unsafe { (kernels.0.tail)(shards, &arguments, start) };
 }
 
 /// The loop.
 ///
 /// # Safety
 ///
-/// The CPU can run `V`, the arguments are for these shards, and `bytes` lies within them.
+/// The CPU can run `V`, the arguments are for these shards, and `start` lies within them.
 #[inline(always)]
-pub unsafe fn run<V: Vector>(shards: &Shards, arguments: &Arguments, bytes: Range<usize>) {
+pub unsafe fn run<V: Vector>(shards: &Shards, arguments: &Arguments, start: usize) -> usize {
+    let bytes = start..shards.len;
     let Arguments { columns, stride } = *arguments;
     let mut first_row = 0;
     while first_row < shards.outputs() {
@@ -79,4 +80,5 @@ pub unsafe fn run<V: Vector>(shards: &Shards, arguments: &Arguments, bytes: Rang
         }
         first_row += V::BYTES;
     }
+    shards.len
 }

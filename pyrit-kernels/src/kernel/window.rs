@@ -13,12 +13,6 @@ pub trait Window: Copy {
     /// Whether it lies in whole blocks.
     const IS_WHOLE: bool = false;
 
-    /// Whether its planes are whole cache lines of an aligned shard, if it is as wide as one.
-    #[inline(always)]
-    fn can_stream(self) -> bool {
-        Self::IS_WHOLE
-    }
-
     /// From the start of the shard to one vector of one plane.
     fn offset<V: Vector>(self, vector: usize, plane: usize) -> usize;
 
@@ -30,6 +24,13 @@ pub trait Window: Copy {
 
     /// The window whose first plane is this one's `plane`.
     fn starting_at(self, plane: usize) -> Self;
+
+    /// The window whose first vector is this one's `vector`. Only whole blocks have more than one to
+    /// go to, and they lie within a plane.
+    #[inline(always)]
+    fn lane<V: Vector>(self, _vector: usize) -> Self {
+        self
+    }
 
     /// The same bytes as a `Part`, for code that is too large to have twice. `V` is a whole plane.
     fn as_part(self) -> Part;
@@ -72,6 +73,11 @@ impl Window for Whole {
     }
 
     #[inline(always)]
+    fn lane<V: Vector>(self, vector: usize) -> Self {
+        Whole { offset: self.offset + vector * V::BYTES, ..self }
+    }
+
+    #[inline(always)]
     fn as_part(self) -> Part {
         Part { offset: self.offset, stride: PLANE_LEN, len: PLANE_LEN }
     }
@@ -86,11 +92,6 @@ pub struct Part {
 }
 
 impl Window for Part {
-    #[inline(always)]
-    fn can_stream(self) -> bool {
-        self.stride == PLANE_LEN
-    }
-
     #[inline(always)]
     fn offset<V: Vector>(self, _: usize, plane: usize) -> usize {
         self.offset + plane * self.stride
@@ -155,11 +156,6 @@ impl<T: Window, const HALF: usize> Swapped<T, HALF> {
 
 impl<T: Window, const HALF: usize> Window for Swapped<T, HALF> {
     const IS_WHOLE: bool = T::IS_WHOLE;
-
-    #[inline(always)]
-    fn can_stream(self) -> bool {
-        self.0[0].can_stream()
-    }
 
     #[inline(always)]
     fn offset<V: Vector>(self, vector: usize, plane: usize) -> usize {

@@ -5,12 +5,15 @@ use super::window::Part;
 use super::{Kernels, Shards, Window};
 use crate::vector::Vector;
 use core::marker::PhantomData;
-use core::ops::Range;
+
+/// A multiple of the step on every backend.
+pub(crate) const LONGEST_STEP: usize = 256;
 
 /// Gives every output the XOR of the inputs.
+#[inline]
 pub(crate) fn apply(kernels: Kernels, shards: &Shards) {
-    // SAFETY: `Kernels` proves the CPU, and the range is the shards'.
-    unsafe { (kernels.0.xor)(shards, &(), 0..shards.len) }
+    // SAFETY: `Kernels` proves the CPU, and the start is the shards'.
+    unsafe { (kernels.0.xor)(shards, &(), shards.start) };
 }
 
 /// Sums `X` vectors of each of `W` lines.
@@ -46,20 +49,20 @@ impl<V: Vector, const W: usize, const X: usize> Pass for Xor<V, W, X> {
 ///
 /// # Safety
 ///
-/// The CPU can run `V`, and `bytes` is all of the shards.
+/// As for [`sweep::whole_blocks`].
 #[inline(always)]
 pub unsafe fn run<V: Vector, const W: usize, const X: usize>(
     shards: &Shards,
     _: &(),
-    bytes: Range<usize>,
-) {
-    let split = bytes.end - bytes.end % Xor::<V, W, X>::STEP;
-    // SAFETY: the caller vouches for the CPU, and every window ends within `bytes`.
+    start: usize,
+) -> usize {
+    // SAFETY: the caller vouches for the CPU, and every window ends within the shards.
     unsafe {
-        sweep::whole_blocks::<Xor<V, W, X>>(shards, &(), 0..split);
-        for offset in (split..bytes.end).step_by(V::BYTES) {
-            let part = Part { offset, stride: 0, len: V::BYTES.min(bytes.end - offset) };
+        let split = sweep::whole_blocks::<Xor<V, W, X>>(shards, &(), start);
+        for offset in (split..shards.len).step_by(V::BYTES) {
+            let part = Part { offset, stride: 0, len: V::BYTES.min(shards.len - offset) };
             Xor::<V, 1, 1>::run(shards, &(), part);
         }
     }
+    shards.len
 }

@@ -1,45 +1,57 @@
 //! Which kernel suits a matrix.
 
 use super::Target;
-use super::memory::Habits;
 use crate::kernel::fourier::{Fourier, Network};
-use crate::kernel::staged::Staged;
-use crate::kernel::syndromes::Syndromes;
-use crate::kernel::whole_matrix::{self, FIRST_ROWS};
+use crate::kernel::whole_matrix::Unrolled;
 use crate::kernel::{CodeKernels, Matrix, PLANE_LEN, per_constant};
 
-/// A kernel that reads the inputs where they lie. The staged one does what it leaves.
+/// A kernel that reads the inputs where they lie.
 #[derive(Clone)]
 pub enum Direct {
-    WholeMatrix(&'static whole_matrix::Encoder),
+    WholeMatrix(Unrolled),
     PerConstant(&'static per_constant::Shape),
 }
 
 impl Direct {
-    pub fn for_matrix(code: &'static CodeKernels, matrix: Matrix) -> Option<Direct> {
-        if let Some(encoder) = code.whole_matrix.as_ref().filter(|encoder| encoder.has(matrix)) {
-            return Some(Direct::WholeMatrix(encoder));
-        }
+    /// `cauchy` is as in [`super::Hints`].
+    pub fn for_matrix(
+        code: &'static CodeKernels,
+        matrix: Matrix,
+        cauchy: Option<(&[usize], &[usize])>,
+    ) -> Option<Direct> {
+        // Measured: a product costs 5 with a jump and 3 without.
+        let pays = |unrolled: &Unrolled| {
+            let (unrolled, jumps) = unrolled.products();
+            3 * unrolled + 5 * jumps <= 5 * matrix.elements.len()
+        };
+        let unrolled = code.whole_matrix.as_ref().and_then(|encoder| {
+            let rebuilding = |(sources, wanted)| encoder.rebuilding(matrix, sources, wanted);
+            encoder.encoding(matrix).or_else(|| cauchy.and_then(rebuilding).filter(pays))
+        });
         let [inputs, outputs] = code.staged.from;
         let is_wide = matrix.inputs >= inputs && matrix.outputs >= outputs;
-        per_constant::Shape::for_outputs(code, matrix.outputs)
-            .filter(|_| !is_wide)
-            .map(Direct::PerConstant)
+        let per_constant =
+            per_constant::Shape::for_outputs(code, matrix.outputs).filter(|_| !is_wide);
+        unrolled.map(Direct::WholeMatrix).or(per_constant.map(Direct::PerConstant))
     }
-}
 
-/// The way by syndromes, where it is open and pays.
-pub fn syndromes(
-    code: &'static CodeKernels,
-    matrix: Matrix,
-    sources: &[usize],
-    wanted: &[usize],
-) -> Option<Syndromes> {
-    let (k, outputs) = (sources.len(), wanted.len());
-    let data = sources.iter().filter(|&&shard| shard < k).count();
-    // Measured: a product costs 5 with a jump and 3 without, and a row's way through scratch costs 11.
-    let pays = |rows: usize| rows * (3 * data + 11 + 5 * outputs) < 5 * k * outputs;
-    Syndromes::new(code, matrix, sources, wanted).filter(|syndromes| pays(syndromes.rows))
+    /// How often it comes by each line of an input.
+    pub fn reads(&self, outputs: usize) -> usize {
+        match self {
+            Direct::WholeMatrix(unrolled) => unrolled.reads,
+            Direct::PerConstant(shape) => {
+                outputs.div_ceil(shape.rows) * PLANE_LEN.div_ceil(shape.kernel.width)
+            }
+        }
+    }
+
+    /// Its step, and whether it leaves no planes to the staged kernel.
+    pub fn reach(&self) -> (usize, bool) {
+        match self {
+            Direct::WholeMatrix(Unrolled { kernel, .. }) => (kernel.step, kernel.takes_any_length),
+            Direct::PerConstant(shape) => (shape.kernel.step, shape.kernel.takes_any_length),
+        }
+    }
 }
 
 /// Whether a network that writes `cost` blocks is faster than the matrix.
@@ -61,30 +73,4 @@ pub fn fourier(target: Target, network: &Network) -> Option<Fourier> {
     let narrowing = if fourier.width() < target.code().fourier?.kernel.width { 15 } else { 10 };
     let (inputs, outputs) = network.size();
     (tenths_of_terms(fourier.cost()) * narrowing < 100 * inputs * outputs).then_some(fourier)
-}
-
-/// How the first of these kernels goes through memory.
-pub fn habits(
-    syndromes: Option<&Syndromes>,
-    direct: Option<&Direct>,
-    staged: &Staged,
-    outputs: usize,
-) -> Habits {
-    let reads = |rows: usize, rows_at_once: usize, width: usize| {
-        rows.div_ceil(rows_at_once) * PLANE_LEN.div_ceil(width)
-    };
-    let (reads, width, is_steady) = match (syndromes, direct) {
-        (Some(&Syndromes { encoder, rows, solver, .. }), _) => {
-            (reads(rows, encoder.rows_at_once, encoder.kernel.width), solver.kernel.width, false)
-        }
-        (None, Some(Direct::WholeMatrix(encoder))) => {
-            let width = encoder.kernel.width;
-            (reads(outputs, encoder.rows_at_once, width), width, outputs <= FIRST_ROWS)
-        }
-        (None, Some(Direct::PerConstant(shape))) => {
-            (reads(outputs, shape.rows, shape.kernel.width), shape.kernel.width, false)
-        }
-        (None, None) => (1, staged.width(), false),
-    };
-    Habits { reads, is_steady, writes_whole_lines: width >= PLANE_LEN }
 }

@@ -1,69 +1,47 @@
 //! How a call uses memory, whichever kernel it runs.
 
-use crate::kernel::Prefetch;
-
 const PAGE: usize = 4096;
 
 /// A kernel that reads each line this often needs its inputs to stay in L1.
-const COPY_FROM_READS: usize = 4;
+pub const COPY_FROM_READS: usize = 4;
 
-/// Hardware prefetch follows this many shards, if they are read at a steady pace.
+/// Hardware prefetch follows this many shards.
 const HARDWARE_STREAMS: usize = 16;
 
-/// Shards this long are often cold, and then gain more by prefetching than warm ones lose.
-const PREFETCH_FROM_LEN: usize = 48 << 10;
+/// Calls on more bytes than this do not fit one core's share of the caches, whatever the caller says.
+const PREFETCH_FROM: usize = 4 << 20;
 
-/// Shorter shards have outgrown L2 too, if they add up to more than this.
-const PREFETCH_FROM: usize = 2 << 20;
+/// With more shards than hardware prefetch follows, it is enough not to fit L2: from there on
+/// prefetching costs hot shards nothing.
+const PREFETCH_MANY_FROM: usize = 1 << 20;
 
 /// Calls on more bytes than this have outgrown L3, so their outputs would not stay cached anyway.
 const STREAM_FROM: usize = 32 << 20;
 
-/// How a kernel goes through memory.
+/// What a caller knows of its shards. It changes only the speed.
 #[derive(Clone, Copy)]
-pub struct Habits {
-    /// How often it comes by each line of an input.
-    pub reads: usize,
-    /// Whether it reads new lines all the time, and not in bursts with arithmetic between them.
-    pub is_steady: bool,
-    pub writes_whole_lines: bool,
-}
-
-impl Habits {
-    pub const STEADY: Habits = Habits { reads: 1, is_steady: true, writes_whole_lines: true };
-}
-
-#[derive(Clone, Copy)]
-pub struct Call {
-    /// Inputs and outputs.
-    pub shards: usize,
-    pub len: usize,
-    /// Whether the outputs are overwritten, and start on cache lines.
-    pub can_stream: bool,
+pub struct Usage {
+    /// The length of the shards that those of the call are pieces of.
+    pub whole_len: usize,
+    /// Whether they come from memory, and the outputs will not be read next.
+    pub streaming: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Memory {
-    /// Read each input once, into scratch. That is what the staged kernel does.
-    pub copy: bool,
-    pub prefetch: Prefetch,
+    pub prefetch: bool,
     /// Write the outputs past the caches.
     pub stream: bool,
 }
 
-/// `is_crowded` tells whether more inputs fall into one set of L1 than it holds.
+/// `shards` counts inputs and outputs.
 #[inline]
-pub fn choose(kernel: Habits, call: Call, is_crowded: impl FnOnce() -> bool) -> Memory {
-    let copy = kernel.reads >= COPY_FROM_READS && is_crowded();
-    let footprint = call.len.saturating_mul(call.shards);
-    let stream = (copy || kernel.writes_whole_lines) && footprint > STREAM_FROM && call.can_stream;
-    let suits_hardware = kernel.is_steady && !copy && call.shards <= HARDWARE_STREAMS;
-    let prefetches =
-        (call.len >= PREFETCH_FROM_LEN || footprint > PREFETCH_FROM) && !suits_hardware;
+pub fn choose(shards: usize, Usage { whole_len, streaming }: Usage) -> Memory {
+    let footprint = whole_len.saturating_mul(shards);
+    let cached = if shards > HARDWARE_STREAMS { PREFETCH_MANY_FROM } else { PREFETCH_FROM };
     Memory {
-        copy,
-        prefetch: Prefetch { inputs: prefetches, outputs: prefetches && !stream },
-        stream,
+        prefetch: streaming || footprint > cached,
+        stream: streaming || footprint > STREAM_FROM,
     }
 }
 
@@ -82,44 +60,25 @@ pub fn crowd(addresses: impl ExactSizeIterator<Item = usize> + Clone, block_len:
 mod tests {
     use super::*;
 
-    const BURSTY: Habits = Habits { reads: 2, is_steady: false, writes_whole_lines: true };
-    const NARROW: Habits = Habits { reads: 4, is_steady: true, writes_whole_lines: false };
-
-    /// Copy, prefetch of inputs, prefetch of outputs, stream.
-    fn chosen(
-        kernel: Habits,
-        shards: usize,
-        len: usize,
-        can_stream: bool,
-        is_crowded: bool,
-    ) -> [bool; 4] {
-        let Memory { copy, prefetch, stream } =
-            choose(kernel, Call { shards, len, can_stream }, || is_crowded);
-        [copy, prefetch.inputs, prefetch.outputs, stream]
+    /// Prefetch and stream.
+    fn chosen(shards: usize, whole_len: usize, streaming: bool) -> [bool; 2] {
+        let Memory { prefetch, stream } = choose(shards, Usage { whole_len, streaming });
+        [prefetch, stream]
     }
 
     #[test]
-    fn only_a_kernel_that_comes_back_to_crowded_inputs_copies() {
-        assert_eq!(chosen(NARROW, 14, 8192, true, true), [true, false, false, false]);
-        assert_eq!(chosen(NARROW, 14, 8192, true, false), [false; 4]);
-        assert_eq!(chosen(BURSTY, 14, 8192, true, true), [false; 4]);
+    fn a_stripe_that_fits_the_caches_is_left_to_them_unless_it_is_said_to_be_cold() {
+        assert_eq!(chosen(16, 256 << 10, false), [false, false]);
+        assert_eq!(chosen(24, 32 << 10, false), [false, false]);
+        assert_eq!(chosen(24, 16 << 10, true), [true, true]);
     }
 
     #[test]
-    fn long_shards_are_prefetched_unless_the_hardware_does_it() {
-        assert_eq!(chosen(BURSTY, 14, 64 << 10, true, false), [false, true, true, false]);
-        assert_eq!(chosen(BURSTY, 256, 16 << 10, true, false), [false, true, true, false]);
-        assert_eq!(chosen(Habits::STEADY, 16, 64 << 10, true, false), [false; 4]);
-        assert_eq!(chosen(Habits::STEADY, 17, 64 << 10, true, false), [false, true, true, false]);
-        assert_eq!(chosen(NARROW, 14, 64 << 10, true, true), [true, true, true, false]);
-    }
-
-    #[test]
-    fn huge_calls_stream_whole_aligned_lines_and_do_not_fetch_them() {
-        assert_eq!(chosen(BURSTY, 14, 4 << 20, true, false), [false, true, false, true]);
-        assert_eq!(chosen(BURSTY, 14, 4 << 20, false, false), [false, true, true, false]);
-        assert_eq!(chosen(NARROW, 14, 4 << 20, true, false), [false; 4]);
-        assert_eq!(chosen(NARROW, 14, usize::MAX, true, true), [true, true, false, true]);
+    fn larger_stripes_are_prefetched_and_huge_ones_streamed() {
+        assert_eq!(chosen(14, 1 << 20, false), [true, false]);
+        assert_eq!(chosen(256, 16 << 10, false), [true, false]);
+        assert_eq!(chosen(14, 4 << 20, false), [true, true]);
+        assert_eq!(chosen(14, usize::MAX, false), [true, true]);
     }
 
     #[test]

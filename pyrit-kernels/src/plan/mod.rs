@@ -7,7 +7,8 @@ mod memory;
 mod program;
 
 use crate::kernel::{CodeKernels, Kernels};
-pub use program::Program;
+pub use memory::Usage;
+pub use program::{Hints, Program};
 
 /// What a program is made for.
 #[derive(Clone, Copy)]

@@ -2,11 +2,11 @@
 
 use super::Target;
 use super::choice::{self, Direct};
-use super::memory::{self, Call, Habits, Memory};
+use super::memory::{self, COPY_FROM_READS, Usage};
 use crate::kernel::fourier::{Fourier, Network};
 use crate::kernel::staged::Staged;
-use crate::kernel::syndromes::Syndromes;
-use crate::kernel::{MAX_SHARDS, Matrix, Outputs, PLANE_LEN, Shards, column, tail, xor};
+use crate::kernel::{MAX_SHARDS, Matrix, PLANE_LEN, Prefetch, Shards, Stripe};
+use crate::kernel::{column, scratch, stream, tail, xor};
 use alloc::{vec, vec::Vec};
 use core::cell::Cell;
 
@@ -20,11 +20,20 @@ enum Method {
     /// For one input.
     Column,
     Fourier(Fourier),
-    Planes {
-        syndromes: Option<Syndromes>,
-        direct: Option<Direct>,
-        staged: Staged,
-    },
+    /// A direct kernel that needs no other.
+    Direct(Direct),
+    /// The staged kernel does what the direct one leaves, or all if the inputs are crowded.
+    Either(Direct, Staged),
+    Staged(Staged),
+}
+
+/// What may open a faster way to the same bytes as the planes' matrix gives.
+#[derive(Clone, Copy, Default)]
+pub struct Hints<'a> {
+    /// The matrix as butterflies.
+    pub network: Option<&'a Network>,
+    /// It is the Cauchy code's, from the first of these lists of shards to the second.
+    pub cauchy: Option<(&'a [usize], &'a [usize])>,
 }
 
 /// A matrix, ready to multiply shards by.
@@ -40,7 +49,7 @@ pub struct Program {
 
 impl Program {
     /// `fill` writes two matrices, column after column: one over the target's field for the planes,
-    /// and one over `Gf256` for the bytes after them. `network` is another way to compute the first.
+    /// and one over `Gf256` for the bytes after them.
     ///
     /// # Panics
     ///
@@ -49,7 +58,7 @@ impl Program {
     pub fn new(
         target: Target,
         (inputs, outputs): (usize, usize),
-        network: Option<&Network>,
+        hints: Hints,
         fill: impl FnOnce(&mut [u8], &mut [u8]),
     ) -> Program {
         assert!((1..=MAX_SHARDS).contains(&inputs) && outputs <= MAX_SHARDS);
@@ -63,30 +72,26 @@ impl Program {
             Method::Xor
         } else if inputs == 1 {
             Method::Column
-        } else if let Some(fourier) = network.and_then(|network| choice::fourier(target, network)) {
+        } else if let Some(fourier) =
+            hints.network.and_then(|network| choice::fourier(target, network))
+        {
             Method::Fourier(fourier)
         } else {
-            let (direct, staged) =
-                (Direct::for_matrix(code, matrix), Staged::new(&code.staged, matrix));
-            Method::Planes { syndromes: None, direct, staged }
+            let staged = || Staged::new(&code.staged, matrix);
+            match Direct::for_matrix(code, matrix, hints.cauchy) {
+                Some(direct) if direct.reach().1 && direct.reads(outputs) < COPY_FROM_READS => {
+                    Method::Direct(direct)
+                }
+                Some(direct) => Method::Either(direct, staged()),
+                None => Method::Staged(staged()),
+            }
         };
         Program { target, inputs, outputs, columns, method }
     }
 
-    /// Says that the matrix is the Cauchy code's, from the shards `sources` to the shards `wanted`.
-    /// That may open a faster way to the same bytes.
-    pub fn mark_as_cauchy(&mut self, sources: &[usize], wanted: &[usize]) {
-        let found = choice::syndromes(self.target.code(), self.matrix(), sources, wanted);
-        match &mut self.method {
-            Method::Planes { direct: Some(Direct::WholeMatrix(_)), .. } => {}
-            Method::Planes { syndromes, .. } => *syndromes = found,
-            _ => {}
-        }
-    }
-
     /// The same matrix on other kernels.
     pub fn on(&self, target: Target) -> Program {
-        Program::new(target, (self.inputs, self.outputs), None, |matrix, tail| {
+        Program::new(target, (self.inputs, self.outputs), Hints::default(), |matrix, tail| {
             matrix.copy_from_slice(&self.columns[..matrix.len()]);
             tail.copy_from_slice(&self.columns[matrix.len()..][..matrix.len()]);
         })
@@ -102,108 +107,121 @@ impl Program {
         Matrix { elements: &self.columns[..inputs * outputs], inputs, outputs }
     }
 
-    /// Multiplies `inputs` by the matrix. With a `column`, it multiplies one input, or the sum of
-    /// two, by just that. Returns false if compared outputs differ from the products.
-    ///
-    /// `whole_len` is the length of the shards that these are pieces of. It only tunes cache use.
+    /// Multiplies the inputs by the matrix. Returns false if compared outputs differ from the products.
     ///
     /// # Panics
     ///
-    /// If the number of shards does not fit the matrix, or their lengths differ.
-    #[inline]
-    pub fn run(
-        &self,
-        column: Option<usize>,
-        inputs: &[&[u8]],
-        outputs: Outputs,
-        whole_len: usize,
-    ) -> bool {
+    /// If the number of shards does not fit the matrix.
+    #[inline(always)]
+    pub fn run(&self, stripe: Stripe, usage: Usage) -> bool {
         let differs = Cell::new(false);
-        self.run_checked(column, &mut Shards::new(inputs, outputs, &differs), whole_len);
+        let mut shards = Shards::new(stripe, &differs);
+        if usage.whole_len <= LONGEST_PACKET {
+            self.multiply(&shards, false);
+        } else {
+            self.multiply_long(&mut shards, usage);
+        }
         !differs.get()
     }
 
-    fn run_checked(&self, column: Option<usize>, shards: &mut Shards, whole_len: usize) {
-        assert!(column.map_or(shards.inputs() == self.inputs, |column| column < self.inputs));
-        assert_eq!(shards.outputs(), self.outputs);
-        let (kernels, first) = (self.target.kernels, column.unwrap_or(0) * self.outputs);
-        let done = match (&self.method, column) {
-            (Method::Planes { direct, staged, .. }, None) if whole_len <= LONGEST_PACKET => {
-                self.finish(direct.as_ref(), staged, shards, 0)
-            }
-            (Method::Planes { syndromes, direct, staged }, None) => {
-                let habits =
-                    choice::habits(syndromes.as_ref(), direct.as_ref(), staged, self.outputs);
-                if self.tune(shards, habits, whole_len).copy {
-                    staged.apply(shards, 0)
-                } else {
-                    let start = syndromes.as_ref().map_or(0, |syndromes| syndromes.apply(shards));
-                    self.finish(direct.as_ref(), staged, shards, start)
-                }
-            }
-            (Method::Fourier(fourier), None) => {
-                let habits = Habits {
-                    reads: 1,
-                    is_steady: false,
-                    writes_whole_lines: fourier.width() >= PLANE_LEN,
-                };
-                self.tune(shards, habits, whole_len);
-                fourier.apply(shards)
-            }
-            (Method::Xor, _) => {
-                self.tune(shards, Habits::STEADY, whole_len);
-                return xor::apply(kernels, shards);
-            }
-            (method, _) => {
-                let unrolled = match method {
-                    Method::Planes { direct: Some(Direct::WholeMatrix(encoder)), .. } => {
-                        encoder.columns.get(column.unwrap_or(0))
-                    }
-                    _ => None,
-                };
-                column::apply(self.target.code(), &self.columns[first..], unrolled, shards)
+    /// Multiplies one input, or the sum of two, by one column.
+    ///
+    /// # Panics
+    ///
+    /// If there is no such column, or the number of shards does not fit it.
+    pub fn run_column(&self, column: usize, stripe: Stripe, usage: Usage) {
+        let differs = Cell::new(false);
+        let mut shards = Shards::new(stripe, &differs);
+        assert!(column < self.inputs && shards.outputs() == self.outputs);
+        let wanted = memory::choose(shards.inputs() + self.outputs, usage).prefetch;
+        shards.prefetch = Prefetch { inputs: wanted, outputs: wanted };
+        let unrolled = match &self.method {
+            Method::Xor => return xor::apply(self.target.kernels, &shards),
+            Method::Direct(Direct::WholeMatrix(unrolled))
+            | Method::Either(Direct::WholeMatrix(unrolled), _) => unrolled.columns.get(column),
+            _ => None,
+        };
+        let first = column * self.outputs;
+        let done = column::apply(self.target.code(), &self.columns[first..], unrolled, &shards);
+        self.finish(&shards, done, first, 0);
+    }
+
+    /// Decides how to use memory, and then multiplies.
+    fn multiply_long(&self, shards: &mut Shards, usage: Usage) {
+        let memory = memory::choose(self.inputs + self.outputs, usage);
+        shards.prefetch = Prefetch { inputs: memory.prefetch, outputs: memory.prefetch };
+        let copies = self.must_copy(shards);
+        if memory.stream
+            && let Some(tile_len) = self.tile_len(copies)
+        {
+            let multiply = |tile: &Shards| self.multiply(tile, copies);
+            stream::apply(self.target.kernels, shards, tile_len, multiply);
+        }
+        self.multiply(shards, copies);
+    }
+
+    /// Whether the inputs would evict each other before the direct kernel is done with them. The staged
+    /// kernel reads each once.
+    fn must_copy(&self, shards: &Shards) -> bool {
+        let block_len = self.target.code().planes * PLANE_LEN;
+        matches!(&self.method, Method::Either(direct, _) if direct.reads(self.outputs) >= COPY_FROM_READS)
+            && memory::crowd(shards.input_addresses(), block_len) > self.target.l1_ways
+    }
+
+    /// For streaming, if the tiles fit beside the kernel's own scratch.
+    fn tile_len(&self, copies: bool) -> Option<usize> {
+        let block_len = self.target.code().planes * PLANE_LEN;
+        let (step, scratch_len) = match &self.method {
+            Method::Xor => (xor::LONGEST_STEP, 0),
+            Method::Column => (2 * block_len, 0),
+            Method::Fourier(fourier) => (block_len, fourier.scratch_len),
+            Method::Direct(direct) => (direct.reach().0, 0),
+            Method::Either(direct, _) if !copies => (direct.reach().0, 0),
+            Method::Either(_, staged) | Method::Staged(staged) => {
+                (staged.step(), staged.scratch_len)
             }
         };
-        if done < shards.len() {
-            let stride = if column.is_some() { 0 } else { self.outputs };
-            tail::apply(
-                kernels,
-                &self.columns[self.inputs * self.outputs + first..],
-                stride,
-                shards,
-                done,
-            );
+        stream::tile_len(step, self.outputs).filter(|_| scratch_len <= scratch::MEDIUM)
+    }
+
+    /// A packet's call goes from here straight to the encoder, so that is tested for first.
+    #[inline(always)]
+    fn multiply(&self, shards: &Shards, copies: bool) {
+        let done = match &self.method {
+            Method::Direct(Direct::WholeMatrix(unrolled)) => unrolled.apply(shards),
+            _ => self.multiply_planes(shards, copies),
+        };
+        if done < shards.end() {
+            self.finish(shards, done, 0, self.outputs);
         }
     }
 
-    fn tune(&self, shards: &mut Shards, kernel: Habits, whole_len: usize) -> Memory {
-        let block_len = self.target.code().planes * PLANE_LEN;
-        let is_crowded =
-            || memory::crowd(shards.input_addresses(), block_len) > self.target.l1_ways;
-        let call = Call {
-            shards: shards.inputs() + self.outputs,
-            len: whole_len,
-            can_stream: shards.can_stream(),
+    /// Returns where it stopped.
+    fn multiply_planes(&self, shards: &Shards, copies: bool) -> usize {
+        assert!((shards.inputs(), shards.outputs()) == (self.inputs, self.outputs));
+        let directly = |direct: &Direct| match direct {
+            Direct::WholeMatrix(unrolled) => unrolled.apply(shards),
+            Direct::PerConstant(shape) => shape.apply(self.matrix(), shards),
         };
-        let memory = memory::choose(kernel, call, is_crowded);
-        shards.tune(memory.prefetch, memory.stream);
-        memory
+        match &self.method {
+            Method::Xor => {
+                xor::apply(self.target.kernels, shards);
+                shards.end()
+            }
+            Method::Column => column::apply(self.target.code(), &self.columns, None, shards),
+            Method::Fourier(fourier) => fourier.apply(shards),
+            Method::Direct(direct) => directly(direct),
+            Method::Either(direct, staged) if !copies => staged.apply(shards, directly(direct)),
+            Method::Either(_, staged) | Method::Staged(staged) => staged.apply(shards, 0),
+        }
     }
 
-    /// Does the planes from `start` on, and returns where they end.
-    #[inline(always)]
-    fn finish(
-        &self,
-        direct: Option<&Direct>,
-        staged: &Staged,
-        shards: &Shards,
-        start: usize,
-    ) -> usize {
-        let done = match direct {
-            Some(Direct::WholeMatrix(encoder)) => encoder.apply(shards),
-            Some(Direct::PerConstant(shape)) => shape.apply(self.matrix(), shards, start),
-            None => start,
-        };
-        if done < shards.len() { staged.apply(shards, done) } else { done }
+    /// Does the bytes after the planes, which end at `done`. The inputs' columns start at `first`, and
+    /// are `stride` apart.
+    fn finish(&self, shards: &Shards, done: usize, first: usize, stride: usize) {
+        if done < shards.end() && self.outputs > 0 {
+            let columns = &self.columns[self.inputs * self.outputs + first..];
+            tail::apply(self.target.kernels, columns, stride, shards, done);
+        }
     }
 }

@@ -30,6 +30,8 @@ macro_rules! bitwise_methods {
 #[macro_export]
 macro_rules! x86_cache_methods {
     ($features:literal, $stream:ident) => {
+        const CAN_STREAM: bool = true;
+
         #[inline]
         #[target_feature(enable = $features)]
         unsafe fn stream(to: *mut u8, a: &Self) {

@@ -22,6 +22,9 @@ pub unsafe trait Vector: Copy {
     /// The size of the register.
     const BYTES: usize = size_of::<Self>();
 
+    /// Whether [`Vector::stream`] is more than a store.
+    const CAN_STREAM: bool = false;
+
     /// `a ^ b`.
     unsafe fn xor(a: &Self, b: &Self) -> Self;
 

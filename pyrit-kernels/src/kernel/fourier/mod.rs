@@ -6,7 +6,7 @@
 pub mod arithmetic;
 mod network;
 
-use super::scratch::with_scratch;
+use super::scratch::{self, with_scratch};
 use super::sweep::Pass;
 use super::{Kernel, Shards, Window};
 use crate::vector::Vector;
@@ -15,9 +15,6 @@ use arithmetic::Field;
 use core::marker::PhantomData;
 use network::Kind;
 pub use network::{Network, Step};
-
-/// Room for 256 blocks of `Gf256` in vectors of 32 bytes.
-const SCRATCH_LEN: usize = 64 * 1024;
 
 /// [`arithmetic::run`], with the target features switched on.
 pub type Arithmetic = unsafe fn(*const Step, *mut u8) -> *const Step;
@@ -49,17 +46,19 @@ pub(crate) struct Fourier {
     size: (usize, usize),
     /// Whether the shards hold the parity transform's symbols, which are not the field's elements.
     converts: bool,
+    pub(crate) scratch_len: usize,
 }
 
 impl Fourier {
     /// `None` if the scratch has no room for the network's slots.
     pub(crate) fn new(shape: &'static Shape, network: &Network, converts: bool) -> Option<Fourier> {
-        let fits = network.slots() * shape.slot_len <= SCRATCH_LEN;
-        fits.then(|| Fourier {
+        let scratch_len = network.slots() * shape.slot_len;
+        (scratch_len <= scratch::LARGE).then(|| Fourier {
             shape,
             steps: network.needed_steps(),
             size: network.size(),
             converts,
+            scratch_len,
         })
     }
 
@@ -83,7 +82,7 @@ impl Fourier {
     pub(crate) fn apply(&self, shards: &Shards) -> usize {
         assert_eq!((shards.inputs(), shards.outputs()), self.size);
         let Fourier { shape: Shape { kernel, arithmetic, .. }, steps, converts, .. } = self;
-        with_scratch::<SCRATCH_LEN>(|scratch| {
+        with_scratch(self.scratch_len, |scratch| {
             let arguments = Arguments {
                 steps: &raw const **steps,
                 arithmetic: *arithmetic,
@@ -91,9 +90,8 @@ impl Fourier {
                 converts: *converts,
             };
             // SAFETY: the table proves the CPU, the network is for this size, and its slots fit.
-            unsafe { kernel.run(shards, &arguments, 0) };
-        });
-        kernel.end_of_planes(shards)
+            unsafe { kernel.run(shards, &arguments, 0) }
+        })
     }
 }
 

@@ -26,6 +26,7 @@ impl<V: Vector, R: Ring<W, S>, const W: usize, const S: usize, const MOST: usize
             slot_len: Self::SLOT_LEN,
             most_inputs: if by_scratch < by_control { by_scratch } else { by_control },
             output_group: UNFINISHED_LEN / size_of::<[[V; S]; MOST]>(),
+            sums_len: size_of::<[[V; S]; MOST]>(),
             classes: R::CLASSES,
             orbit_forms: R::ORBIT_FORMS,
         }

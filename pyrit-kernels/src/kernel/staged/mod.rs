@@ -15,9 +15,6 @@ use schedule::{Layout, Schedule};
 /// The scratch for one group of inputs, which has to stay in L1.
 const SCRATCH_LEN: usize = 28 * 1024;
 
-/// Each page of a frame is touched on the way in, which a packet would notice.
-const SMALL_SCRATCH_LEN: usize = 15 * 1024;
-
 /// The room for sums that wait for the next group of inputs.
 const UNFINISHED_LEN: usize = 32 * 1024;
 
@@ -38,7 +35,7 @@ pub struct Arguments {
     offsets: *const u16,
     input_group: usize,
     is_dense: bool,
-    /// A slot for each input. With several groups, [`SCRATCH_LEN`] bytes and then [`UNFINISHED_LEN`].
+    /// A slot for each input. With several groups, [`SCRATCH_LEN`] bytes and then the unfinished sums.
     scratch: *mut u8,
 }
 
@@ -48,20 +45,23 @@ pub(crate) struct Staged {
     shape: &'static Shape,
     schedule: Schedule,
     size: (usize, usize),
+    pub(crate) scratch_len: usize,
 }
 
 impl Staged {
     pub(crate) fn new(shape: &'static Shape, matrix: Matrix) -> Staged {
         assert_eq!(matrix.elements.len(), matrix.inputs * matrix.outputs);
-        Staged {
-            shape,
-            schedule: shape.layout.schedule(matrix),
-            size: (matrix.inputs, matrix.outputs),
-        }
+        let (layout, size) = (&shape.layout, (matrix.inputs, matrix.outputs));
+        let schedule = layout.schedule(matrix);
+        let scratch_len = match schedule.input_group == matrix.inputs {
+            true => matrix.inputs * layout.slot_len,
+            false => SCRATCH_LEN + matrix.outputs.min(layout.output_group) * layout.sums_len,
+        };
+        Staged { shape, schedule, size, scratch_len }
     }
 
-    pub(crate) fn width(&self) -> usize {
-        self.shape.kernel.width
+    pub(crate) fn step(&self) -> usize {
+        self.shape.kernel.step
     }
 
     /// Does the planes from `start` on, and returns where they end.
@@ -74,20 +74,15 @@ impl Staged {
         assert_eq!((shards.inputs(), shards.outputs()), self.size);
         let Schedule { ref controls, ref offsets, input_group, is_dense } = self.schedule;
         let (controls, offsets, kernel) = (controls.as_ptr(), offsets.as_ptr(), &self.shape.kernel);
-        let end = kernel.end_of_planes(shards);
-        let run = |scratch| {
-            let arguments = Arguments { controls, offsets, input_group, is_dense, scratch };
-            // SAFETY: the table proves the CPU, and the schedule is for this kernel and size. One
-            // group of inputs uses only its slots of the scratch.
-            unsafe { kernel.run(shards, &arguments, start) };
-        };
-        let is_small = input_group == self.size.0
-            && input_group * self.shape.layout.slot_len <= SMALL_SCRATCH_LEN;
-        if start < end && is_small {
-            with_scratch::<SMALL_SCRATCH_LEN>(run);
-        } else if start < end {
-            with_scratch::<{ SCRATCH_LEN + UNFINISHED_LEN }>(run);
+        let start = start.max(shards.start);
+        if !kernel.has_work(shards, start) {
+            return start;
         }
-        end
+        with_scratch(self.scratch_len, |scratch| {
+            let arguments = Arguments { controls, offsets, input_group, is_dense, scratch };
+            // SAFETY: the table proves the CPU, and the schedule and the scratch are for this kernel
+            // and size.
+            unsafe { kernel.run(shards, &arguments, start) }
+        })
     }
 }

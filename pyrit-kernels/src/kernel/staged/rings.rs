@@ -61,6 +61,14 @@ pub trait Ring<const W: usize, const S: usize> {
         terms: &mut impl Terms<V>,
     );
 
+    /// Adds `constant` times `planes`, by a jump to its XORs. Only the fields that have an unrolled
+    /// encoder are asked.
+    unsafe fn multiply_add<V: Vector, const X: usize>(
+        constant: u8,
+        planes: &[[V; W]; X],
+        sums: &mut [[V; S]; X],
+    );
+
     /// Multiplies by 1+x.
     unsafe fn next_orbit<V: Vector>(sums: [V; S]) -> [V; S];
 

@@ -16,6 +16,8 @@ pub struct Layout {
     pub(super) most_inputs: usize,
     /// The outputs whose unfinished sums are kept between groups of inputs.
     pub(super) output_group: usize,
+    /// The bytes of one output's unfinished sums.
+    pub(super) sums_len: usize,
     pub(super) classes: usize,
     pub(super) orbit_forms: &'static [OrbitForm],
 }

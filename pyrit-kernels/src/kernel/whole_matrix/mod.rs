@@ -1,0 +1,140 @@
+//! The encoder with the Cauchy matrix unrolled into it, and no jumps.
+//!
+//! The matrix is nested, so one body serves every shape: it leaves after the last input. It also
+//! rebuilds a few shards, by skipping the lost columns and going on to [`syndromes`].
+
+pub mod syndromes;
+
+use super::{Kernel, Matrix, Mode, Shards};
+use syndromes::Solution;
+
+/// The rows that have a kernel for each number of them, and that can give syndromes.
+pub const FIRST_ROWS: usize = 4;
+
+/// The most inputs of a lean kernel. Wider stripes wait for the caches anyway.
+pub const LEAN_COLUMNS: usize = 24;
+
+/// Which part of the encoder runs.
+#[derive(Clone, Copy)]
+pub struct Arguments {
+    /// A bit for each column that has an input. They are the first inputs, in this order.
+    columns: u64,
+    /// As in [`Encoder`].
+    pub swaps_halves: bool,
+    /// Without one, the rows are the outputs.
+    pub solution: Option<Solution>,
+}
+
+impl Arguments {
+    /// The columns that have an input. They are read anew for each pass, or the compiler would test
+    /// every bit before the loop and keep the answers on the stack.
+    #[inline(always)]
+    pub fn columns(&self) -> u64 {
+        // SAFETY: it is a reference.
+        unsafe { core::ptr::read_volatile(&self.columns) }
+    }
+}
+
+/// The kernel for one number of rows.
+pub struct Shape {
+    /// For every job.
+    pub kernel: Kernel<Arguments>,
+    /// For plain encoding of just this many rows, with up to [`LEAN_COLUMNS`]. It only overwrites, and
+    /// neither skips columns nor prefetches, which spares it half of the instructions that are not XORs.
+    pub lean: Kernel<Arguments>,
+    /// How often it comes by each line of an input, for up to [`FIRST_ROWS`].
+    pub reads: usize,
+}
+
+/// The encoder of one field and transform.
+pub struct Encoder {
+    /// For two rows, for three, and for more.
+    pub shapes: &'static [Shape; FIRST_ROWS - 1],
+    /// The matrix. Each row is shorter than the one before.
+    pub rows: &'static [&'static [u8]],
+    /// For each of the first columns, a kernel that only adds it to a few outputs.
+    pub columns: &'static [Kernel<()>],
+    /// Whether the kernels are those of the other transform, and have to swap the two halves of every
+    /// shard's planes to give this one.
+    pub swaps_halves: bool,
+}
+
+/// A matrix that the encoder can do, with all decided that a call would have to.
+#[derive(Clone)]
+pub(crate) struct Unrolled {
+    pub kernel: &'static Kernel<Arguments>,
+    lean: Option<&'static Kernel<Arguments>>,
+    arguments: Arguments,
+    size: (usize, usize),
+    pub reads: usize,
+    /// As in [`Encoder`], or none if the matrix is not the encoder's.
+    pub columns: &'static [Kernel<()>],
+}
+
+impl Encoder {
+    /// The kernel for a top-left corner.
+    fn shape(&self, columns: usize, rows: usize) -> Option<&'static Shape> {
+        let fits = (2..=self.rows.len()).contains(&rows) && columns <= self.rows[rows - 1].len();
+        fits.then(|| &self.shapes[rows.min(FIRST_ROWS) - 2])
+    }
+
+    /// If `matrix` is a corner of the encoder's.
+    pub(crate) fn encoding(&self, matrix: Matrix) -> Option<Unrolled> {
+        let Matrix { elements, inputs, outputs } = matrix;
+        let matches = |(index, column): (usize, &[u8])| {
+            column.iter().zip(self.rows).all(|(&constant, row)| row[index] == constant)
+        };
+        let Shape { kernel, lean, reads } = self.shape(inputs, outputs)?;
+        let (columns, swaps_halves) = ((1 << inputs) - 1, self.swaps_halves);
+        elements.chunks(outputs).enumerate().all(matches).then(|| Unrolled {
+            kernel,
+            lean: (inputs <= LEAN_COLUMNS && outputs <= FIRST_ROWS).then_some(lean),
+            arguments: Arguments { columns, swaps_halves, solution: None },
+            size: (inputs, outputs),
+            reads: reads * outputs.div_ceil(FIRST_ROWS),
+            columns: self.columns,
+        })
+    }
+
+    /// If the first rows are enough. `matrix` is the Cauchy code's, from the shards `sources` to the
+    /// shards `wanted`.
+    pub(crate) fn rebuilding(
+        &self,
+        matrix: Matrix,
+        sources: &[usize],
+        wanted: &[usize],
+    ) -> Option<Unrolled> {
+        let size = (sources.len(), wanted.len());
+        let solution = Solution::new(matrix, sources, wanted)?;
+        let &Shape { ref kernel, reads, .. } = self.shape(size.0, solution.rows())?;
+        let data = sources.iter().filter(|&&shard| shard < size.0);
+        let columns = data.fold(0, |columns, shard| columns | 1 << shard);
+        let arguments =
+            Arguments { columns, swaps_halves: self.swaps_halves, solution: Some(solution) };
+        Some(Unrolled { kernel, lean: None, arguments, size, reads, columns: &[] })
+    }
+}
+
+impl Unrolled {
+    /// The products for each block: those that are unrolled, and those that take a jump.
+    pub(crate) fn products(&self) -> (usize, usize) {
+        let solution = self.arguments.solution.as_ref();
+        let rows = solution.map_or(self.size.1, Solution::rows);
+        (rows * self.arguments.columns.count_ones() as usize, solution.map_or(0, Solution::jumps))
+    }
+
+    /// Does what it can of the planes, and returns where it stopped.
+    ///
+    /// # Panics
+    ///
+    /// If the number of shards does not fit the matrix.
+    #[inline(always)]
+    pub(crate) fn apply(&self, shards: &Shards) -> usize {
+        assert!((shards.inputs(), shards.outputs()) == self.size);
+        let is_plain = shards.mode == Mode::Overwrite && !shards.prefetch.inputs;
+        let kernel = self.lean.filter(|_| is_plain).unwrap_or(self.kernel);
+        // SAFETY: the table proves the CPU. The kernel is for this many rows and this mode, and the
+        // arguments name only these shards.
+        unsafe { kernel.run(shards, &self.arguments, 0) }
+    }
+}
