@@ -70,6 +70,7 @@ pub struct Case {
     pub construction: Construction,
     pub placement: Placement,
     pub cache: Cache,
+    pub streaming: bool,
     pub threads: usize,
     pub peers: Peers,
 }

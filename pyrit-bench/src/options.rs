@@ -36,6 +36,9 @@ pub struct Options {
     placements: Vec<Placement>,
     #[arg(long, value_delimiter = ',', group = "lists")]
     caches: Vec<Cache>,
+    /// Of false and true
+    #[arg(long, value_delimiter = ',', group = "lists")]
+    streaming: Vec<bool>,
     /// Such as 1,2,8
     #[arg(long, value_delimiter = ',', group = "lists")]
     threads: Vec<NonZeroUsize>,
@@ -97,6 +100,7 @@ impl Options {
             constructions: or(self.constructions.clone(), base.constructions),
             placements: or(self.placements.clone(), base.placements),
             caches: or(self.caches.clone(), base.caches),
+            streaming: or(self.streaming.clone(), base.streaming),
             threads: or(self.threads.iter().map(|threads| threads.get()).collect(), base.threads),
             peers: self.peers.unwrap_or(base.peers),
         };

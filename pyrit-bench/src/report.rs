@@ -9,7 +9,7 @@ use std::io::{self, Write};
 type Describe = fn(&Case) -> String;
 
 /// The settings of a case. A table always shows the first three, and the others where they vary.
-const SETTINGS: [(&str, Describe); 9] = [
+const SETTINGS: [(&str, Describe); 10] = [
     ("shape", |case| case.shape.to_string()),
     ("job", |case| case::name(case.job)),
     ("shard", |case| case::size_name(case.len)),
@@ -20,6 +20,7 @@ const SETTINGS: [(&str, Describe); 9] = [
     ("construction", |case| format!("{:?}", case.construction)),
     ("placement", |case| case::name(case.placement)),
     ("cache", |case| case::name(case.cache)),
+    ("streaming", |case| case.streaming.to_string()),
     ("threads", |case| case.threads.to_string()),
 ];
 

@@ -23,6 +23,7 @@ pub struct Grid {
     pub constructions: Vec<Construction>,
     pub placements: Vec<Placement>,
     pub caches: Vec<Cache>,
+    pub streaming: Vec<bool>,
     pub threads: Vec<usize>,
     /// Of several backends, those that are not the default meet only the shuffle kernel.
     pub peers: Peers,
@@ -39,6 +40,7 @@ impl Default for Grid {
             constructions: vec![Construction::Cauchy],
             placements: vec![Placement::Vec],
             caches: vec![Cache::Hot],
+            streaming: vec![false],
             threads: vec![1],
             peers: Peers::All,
         }
@@ -55,6 +57,7 @@ impl Grid {
             &self.constructions,
             &self.placements,
             &self.caches,
+            &self.streaming,
             &self.sizes,
             &self.threads
         );
@@ -66,6 +69,7 @@ impl Grid {
             &construction,
             &placement,
             &cache,
+            &streaming,
             &len,
             &threads,
         )| {
@@ -84,6 +88,7 @@ impl Grid {
                 construction,
                 placement,
                 cache,
+                streaming,
                 threads,
                 peers,
             }
@@ -111,7 +116,14 @@ pub fn standard() -> Vec<(&'static str, Grid)> {
     vec![
         ("Vec<u8>", grid(&[(10, 4), (17, 3), (40, 20)], &[64 * KIB, 4 * MIB])),
         ("The best case", Grid { placements: best_case.clone(), ..grid(&[(10, 4)], &[32 * KIB]) }),
-        ("Cold", Grid { caches: vec![Cache::Cold], ..grid(&[(10, 4), (17, 3)], &[128 * KIB]) }),
+        (
+            "Cold",
+            Grid {
+                caches: vec![Cache::Cold],
+                streaming: vec![false, true],
+                ..grid(&[(10, 4), (17, 3)], &[128 * KIB])
+            },
+        ),
         ("Packets", grid(&[(8, 4), (40, 20)], &[144, 300, 1350])),
         ("Wide codes", grid(&[(80, 20), (128, 128)], &[16 * KIB])),
         (
@@ -171,6 +183,8 @@ pub fn storage() -> Vec<(&'static str, Grid)> {
         ("Hot, half as many lost", Grid { jobs: vec![Job::RebuildHalf], ..grid(&[64 * KIB]) }),
         ("Hot, 4+2", Grid { shapes: shapes(&[(4, 2)]), ..hot.clone() }),
         ("Hot, on the next backend", Grid { backends: narrower, peers: Peers::Shuffle, ..hot }),
+        ("Large, streaming", Grid { streaming: vec![true], ..large.clone() }),
+        ("Cold, streaming", Grid { streaming: vec![true], ..cold.clone() }),
         ("Large", large),
         ("Cold", cold),
         ("4+2 at 1536 B", short(&[(4, 2)], &[1536])),

@@ -21,6 +21,7 @@ pub struct Builder {
     field: Option<Field>,
     transform: Option<Transform>,
     backend: Option<Backend>,
+    streaming: bool,
     #[cfg(feature = "rayon")]
     parallel: bool,
 }
@@ -32,6 +33,7 @@ impl Builder {
             field: None,
             transform: None,
             backend: None,
+            streaming: false,
             #[cfg(feature = "rayon")]
             parallel: false,
         }
@@ -67,6 +69,21 @@ impl Builder {
     /// Sets the backend, which changes only the speed. The default is the fastest on this CPU.
     pub fn backend(self, backend: Backend) -> Builder {
         Builder { backend: Some(backend), ..self }
+    }
+
+    /// Says that the shards come from memory and not from the caches, and that the outputs will not be
+    /// read next. Calls of the codec and its plans then prefetch, and on x86-64 write past the caches.
+    /// It changes only the speed: cached shards get slower.
+    ///
+    /// ```
+    /// let codec = pyrit_core::Codec::builder(10, 4).streaming(true).build()?;
+    /// let (data, mut parity) = (vec![vec![7; 1 << 16]; 10], vec![vec![0; 1 << 16]; 4]);
+    /// codec.encode(&data, &mut parity)?;
+    /// assert!(pyrit_core::Codec::new(10, 4)?.verify(&data, &parity)?);
+    /// # Ok::<(), pyrit_core::Error>(())
+    /// ```
+    pub fn streaming(self, streaming: bool) -> Builder {
+        Builder { streaming, ..self }
     }
 
     /// Lets the codec and its plans split large jobs over the rayon pool that the caller is in, or
@@ -113,6 +130,7 @@ impl Builder {
             }
         };
         let engine = Engine::new(field, transform, self.backend.unwrap_or_else(Backend::fastest))?;
+        let engine = Engine { streaming: self.streaming, ..engine };
         #[cfg(feature = "rayon")]
         let engine = Engine { parallel: self.parallel, ..engine };
         Ok(Codec::with_engine(self.shape, engine))

@@ -17,7 +17,7 @@ fn warm_calls_do_not_allocate() {
             (128, 128, 1003),
         ] {
             let at_start = allocations();
-            let codec = Codec::builder(k, r).backend(backend).build().unwrap();
+            let codec = Codec::builder(k, r).backend(backend).streaming(k > 10).build().unwrap();
             let (data, mut parity, new) =
                 (vec![vec![3; len]; k], vec![vec![0; len]; r], vec![9; len]);
             let plan =

@@ -17,6 +17,7 @@ pub fn new(case: &Case, does_the_job: bool) -> Result<Box<dyn Coder>> {
     let mut builder = Codec::builder(case.shape.k, case.shape.r)
         .construction(case.construction)
         .backend(case.backend)
+        .streaming(case.streaming)
         .parallel(case.threads > 1);
     if let Some(transform) = case.transform {
         builder = builder.transform(transform);

@@ -65,7 +65,7 @@ fn no_kernel_leaves_its_shards() {
     }
 }
 
-/// Large enough for prefetching, and for streaming stores where the shards are aligned.
+/// Large enough for prefetching and for streaming stores.
 #[test]
 fn no_kernel_leaves_large_shards() {
     let rng = &mut Rng::with_seed(11);

@@ -72,7 +72,7 @@ fn every_shape_up_to_64_shards_encodes() {
 }
 
 /// A shard at a random distance from a cache line, between guard bytes.
-struct Guarded {
+pub struct Guarded {
     buffer: ShardBuf,
     bytes: std::ops::Range<usize>,
 }
@@ -80,8 +80,12 @@ struct Guarded {
 impl Guarded {
     const GUARD: u8 = 0x5a;
 
-    fn new(rng: &mut Rng, content: &[u8]) -> Guarded {
-        let start = 64 + rng.usize(..64);
+    pub fn new(rng: &mut Rng, content: &[u8]) -> Guarded {
+        Guarded::at(rng.usize(..64), content)
+    }
+
+    pub fn at(skew: usize, content: &[u8]) -> Guarded {
+        let start = 64 + skew;
         let mut buffer = ShardBuf::zeroed(content.len() + 256);
         buffer.fill(Guarded::GUARD);
         let bytes = start..start + content.len();

@@ -15,6 +15,7 @@ mod placements;
 mod rebuilding;
 mod reference;
 mod shifty;
+mod streaming;
 mod support;
 #[cfg(feature = "rayon")]
 mod threads;

@@ -60,8 +60,12 @@ fn calls_fit_100_kib_of_stack() {
     let fourier = Codec::builder(100, 50).construction(Construction::Fourier).build().unwrap();
     for codec in codes_for_every_kernel().chain(codes(128, 128)).chain([fourier]) {
         let shards = long_stripe(rng, &codec, 5003);
+        let streaming = builder_of(&codec).streaming(true).build().unwrap();
         let thread = std::thread::Builder::new().stack_size(100 << 10);
-        let work = move || exercise_at(&mut Rng::with_seed(94), &codec, &shards, 0);
+        let work = move || {
+            exercise_at(&mut Rng::with_seed(94), &codec, &shards, 0);
+            exercise_at(&mut Rng::with_seed(94), &streaming, &shards, 16);
+        };
         thread.spawn(work).unwrap().join().unwrap();
     }
 }

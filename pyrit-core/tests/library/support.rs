@@ -2,7 +2,7 @@
 
 use crate::reference;
 use fastrand::Rng;
-use pyrit_core::{Backend, Codec, Field, Transform};
+use pyrit_core::{Backend, Builder, Codec, Field, Transform};
 
 pub const FIELDS: [Field; 3] = [Field::Gf16, Field::Gf64, Field::Gf256];
 pub const TRANSFORMS: [Transform; 2] = [Transform::Embedding, Transform::Parity];
@@ -29,11 +29,17 @@ pub fn shuffled(rng: &mut Rng, count: usize) -> Vec<usize> {
     indices
 }
 
-pub fn on_every_backend(codec: &Codec) -> impl Iterator<Item = Codec> + use<> {
-    let builder = Codec::builder(codec.data_shards(), codec.parity_shards())
+/// With the settings of `codec`, but for its backend.
+pub fn builder_of(codec: &Codec) -> Builder {
+    Codec::builder(codec.data_shards(), codec.parity_shards())
         .construction(codec.construction())
         .field(codec.field())
-        .transform(codec.transform());
+        .transform(codec.transform())
+        .streaming(codec.is_streaming())
+}
+
+pub fn on_every_backend(codec: &Codec) -> impl Iterator<Item = Codec> + use<> {
+    let builder = builder_of(codec);
     Backend::available().map(move |backend| builder.clone().backend(backend).build().unwrap())
 }
 
@@ -48,7 +54,7 @@ pub fn codes(k: usize, r: usize) -> impl Iterator<Item = Codec> {
 }
 
 /// Shapes that between them reach every kernel: plain XOR, whole matrix with each number of rows,
-/// per constant, syndromes, and staged with one group of inputs and with several.
+/// per constant, and staged with one group of inputs and with several.
 pub fn codes_for_every_kernel() -> impl Iterator<Item = Codec> {
     let shapes = [(1, 1), (5, 1), (4, 2), (6, 3), (10, 4), (2, 5), (8, 8), (17, 3), (44, 17)];
     shapes.into_iter().flat_map(|(k, r)| codes(k, r))
