@@ -135,9 +135,14 @@ typedef struct pyrit_options {
    */
   uint32_t construction;
   /**
+   * 1 if the shards come from memory and the outputs will not be read next, or else 0. It changes
+   * only the speed, and the codec's plans inherit it.
+   */
+  uint32_t streaming;
+  /**
    * Zeros. Anything else is a setting that this version lacks, and is refused.
    */
-  uint32_t reserved[12];
+  uint32_t reserved[11];
 } pyrit_options;
 
 /**

@@ -89,6 +89,9 @@ impl<'a> Shards<'a> {
     /// Fails if one of these overlaps another of them, or one of `others`.
     #[inline]
     pub fn require_apart(self, others: Shards) -> Result<()> {
+        if self.are_in_order_beside(others) {
+            return Ok(());
+        }
         // The sign bit is set if two starts are less than `len` apart. Without branches, that takes a
         // few vector instructions for a whole list.
         let nearness = |start: *const u8, others: &[*const u8]| {
@@ -103,6 +106,22 @@ impl<'a> Shards<'a> {
             signs | nearness(start, others.starts) | nearness(start, &self.starts[..at])
         });
         if signs.cast_signed() < 0 { self.find_overlap(others) } else { Ok(()) }
+    }
+
+    /// The usual case, which takes one step a shard: these follow each other, and no other starts among
+    /// them.
+    #[inline(always)]
+    fn are_in_order_beside(self, others: Shards) -> bool {
+        let (Some(first), Some(last)) = (self.starts.first(), self.starts.last()) else {
+            return true;
+        };
+        // No shard runs past the end of memory, so no sum overflows.
+        let (start, end) = (first.addr(), last.addr() + self.len);
+        self.starts.windows(2).all(|pair| pair[0].addr() + self.len <= pair[1].addr())
+            && others
+                .starts
+                .iter()
+                .all(|other| other.addr() + others.len <= start || end <= other.addr())
     }
 
     #[cold]
@@ -147,6 +166,16 @@ impl<'a> Shards<'a> {
             .map(move |start| ptr::slice_from_raw_parts_mut(start, self.len))
     }
 
+    /// Fills the start of `room`, without the checks of a [`List`], and gives that part.
+    #[inline(always)]
+    fn copy_to(self, room: &mut [MaybeUninit<*mut [u8]>; 256]) -> *mut [MaybeUninit<*mut [u8]>] {
+        let room = &mut room[..self.starts.len()];
+        room.iter_mut()
+            .zip(self.slices())
+            .for_each(|(place, shard)| *place = MaybeUninit::new(shard));
+        room
+    }
+
     /// Lists are filled in place, as moving one copies 4 KiB.
     ///
     /// # Safety
@@ -184,13 +213,13 @@ pub unsafe fn with_sides(
     work: impl FnOnce(&[&[u8]], &mut [&mut [u8]]) -> std::result::Result<(), pyrit_core::Error>,
 ) -> Result<()> {
     outputs.require_apart(inputs)?;
-    let (mut read, mut written) = (List::new(), List::new());
-    // SAFETY: as the caller guarantees, and as was just checked.
-    unsafe {
-        inputs.read(&mut read);
-        outputs.write(&mut written);
-    }
-    Ok(work(&read, &mut written)?)
+    let (mut read, mut written) = ([MaybeUninit::uninit(); 256], [MaybeUninit::uninit(); 256]);
+    let (read, written) = (inputs.copy_to(&mut read), outputs.copy_to(&mut written));
+    // SAFETY: as the caller guarantees, and as was just checked. References to slices have the layout
+    // of raw pointers to them.
+    let (read, written) =
+        unsafe { (&*(read as *const [&[u8]]), &mut *(written as *mut [&mut [u8]])) };
+    Ok(work(read, written)?)
 }
 
 /// Stores a new handle at `out`, or NULL if there is an error.

@@ -50,8 +50,11 @@ pub struct pyrit_options {
     pub backend: u32,
     /// A PYRIT_CONSTRUCTION value. It changes the parity bytes.
     pub construction: u32,
+    /// 1 if the shards come from memory and the outputs will not be read next, or else 0. It changes
+    /// only the speed, and the codec's plans inherit it.
+    pub streaming: u32,
     /// Zeros. Anything else is a setting that this version lacks, and is refused.
-    pub reserved: [u32; 12],
+    pub reserved: [u32; 11],
 }
 
 const FIELDS: [(u32, Field); 3] = [
@@ -86,7 +89,7 @@ fn set<T: Copy>(
         None if number == PYRIT_DEFAULT => Ok(builder),
         None => Err(fail(
             PYRIT_ERROR_ARGUMENT,
-            format_args!("`options.{name}` is {number}, which is no {name}"),
+            format_args!("`options.{name}` is {number}, which is no {name} value"),
         )),
     }
 }
@@ -112,6 +115,8 @@ impl pyrit_options {
             &CONSTRUCTIONS,
             Builder::construction,
         )?;
+        let builder =
+            set(builder, ("streaming", self.streaming), &[(1, true)], Builder::streaming)?;
         Ok(set(builder, ("backend", self.backend), &BACKENDS, Builder::backend)?.build()?)
     }
 
@@ -121,6 +126,7 @@ impl pyrit_options {
             transform: number_of(&TRANSFORMS, codec.transform()),
             backend: number_of(&BACKENDS, codec.backend()),
             construction: number_of(&CONSTRUCTIONS, codec.construction()),
+            streaming: codec.is_streaming().into(),
             ..pyrit_options::default()
         }
     }

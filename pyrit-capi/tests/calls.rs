@@ -185,6 +185,17 @@ fn bad_handles_counts_and_options_get_a_status() {
             (options.field, options.transform),
             (PYRIT_FIELD_GF16, PYRIT_TRANSFORM_EMBEDDING)
         );
+        options.streaming = 2;
+        assert_fails(
+            pyrit_codec_new(4, 2, &options, &mut codec),
+            PYRIT_ERROR_ARGUMENT,
+            "streaming",
+        );
+        options.streaming = 1;
+        assert_eq!(pyrit_codec_new(4, 2, &options, &mut codec), PYRIT_OK);
+        options.streaming = 0;
+        assert_eq!((pyrit_codec_options(codec, &mut options), options.streaming), (PYRIT_OK, 1));
+        pyrit_codec_free(codec);
         options.reserved[7] = 1;
         assert_fails(
             pyrit_codec_new(4, 2, &options, &mut codec),
