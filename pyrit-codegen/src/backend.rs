@@ -12,9 +12,10 @@ pub fn expand(backend: &Backend) -> TokenStream {
     let vector = &backend.vector;
     let codes = backend.fields.iter().map(|shapes| {
         let shared = whole_matrix::shared_kernels(backend, shapes);
+        let jump = column::shared_jump(backend, shapes.field);
         let fourier = fourier(backend, shapes.field);
         let transforms = Transform::ALL.map(|transform| code(backend, shapes, transform));
-        quote!({ #shared const FOURIER: Option<&fourier::Shape> = #fourier; [#(#transforms),*] })
+        quote!({ #shared #jump const FOURIER: Option<&fourier::Shape> = #fourier; [#(#transforms),*] })
     });
     // At least four vectors at a time.
     let lines = quote!({
@@ -27,7 +28,6 @@ pub fn expand(backend: &Backend) -> TokenStream {
         }
     });
     let xor = backend.entry(quote!(()), quote!(xor::run::<V, #lines, { 64 / V::BYTES }>));
-    let tail = backend.entry(quote!(tail::Arguments), quote!(tail::run::<V>));
     let enable = backend.enable_features();
     quote! {
         #[allow(unused_mut, unused_assignments, unused_imports, unused_variables, clippy::all)]
@@ -40,7 +40,7 @@ pub fn expand(backend: &Backend) -> TokenStream {
                 unsafe { stream::run::<V>(shards, tiles) }
             }
             let stream = if V::CAN_STREAM { Some(write_out as stream::Entry) } else { None };
-            KernelTable { xor: #xor, tail: #tail, stream, codes: [#(#codes),*] }
+            KernelTable { xor: #xor, stream, codes: [#(#codes),*] }
         };
     }
 }

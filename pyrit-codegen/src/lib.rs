@@ -71,11 +71,3 @@ pub fn fields(input: TokenStream) -> TokenStream {
     syn::parse_macro_input!(input as syn::parse::Nothing);
     fields::expand().into()
 }
-
-/// Expands to an array with, for each byte, its products in `Gf256` with every low nibble and every
-/// high nibble.
-#[proc_macro]
-pub fn byte_products(input: TokenStream) -> TokenStream {
-    syn::parse_macro_input!(input as syn::parse::Nothing);
-    rings::byte_products().into()
-}

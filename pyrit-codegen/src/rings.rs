@@ -5,17 +5,11 @@ use crate::field::{FieldTable, Transform};
 use crate::form::Form;
 use crate::print::{self, Wires};
 use crate::tables::FIELDS;
-use proc_macro2::{Ident, Literal, TokenStream};
+use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
 pub fn expand() -> TokenStream {
     FIELDS.iter().flat_map(|field| Transform::ALL.map(|transform| ring(field, transform))).collect()
-}
-
-pub fn byte_products() -> TokenStream {
-    let bytes = FIELDS.iter().filter(|field| field.planes == 8);
-    let products = bytes.flat_map(|field| (0..=255).map(|byte| nibble_products(field, byte)));
-    quote!([#(#products),*])
 }
 
 /// In `Gf16`, a fifth sum costs less than a fifth plane for every input. The larger fields have no
@@ -157,12 +151,4 @@ fn multiply_add(form: &Form) -> TokenStream {
             _ => {}
         }
     }
-}
-
-fn nibble_products(field: &FieldTable, byte: u8) -> TokenStream {
-    let [low, high] = [0, 4].map(|shift| {
-        let products: Vec<u8> = (0..16).map(|nibble| field.mul(byte, nibble << shift)).collect();
-        Literal::byte_string(&products)
-    });
-    quote!([*#low, *#high])
 }

@@ -52,7 +52,7 @@ impl Builder {
     }
 
     /// Sets the field, which changes the parity bytes. The default is the smallest that holds the
-    /// shape.
+    /// shape, or [`Field::Bytes`] in a bytewise construction.
     ///
     /// In the default construction, with the field and the transform fixed, a larger `r` only adds
     /// parity shards: the earlier ones stay valid.
@@ -106,27 +106,35 @@ impl Builder {
     ///
     /// # Errors
     ///
-    /// If `k` is zero, the field does not hold the shape, the construction does not take the
-    /// transform, or the CPU lacks the backend.
+    /// If `k` is zero, the field does not hold the shape, the construction does not take the field
+    /// or the transform, or the CPU lacks the backend.
     pub fn build(self) -> Result<Codec, Error> {
         let Shape { construction, data, parity } = self.shape;
         if data == 0 {
             return Err(Error::NoDataShards);
         }
         let holds_all = |field: &Field| self.shape.points() <= field.size();
-        let field = self.field.or(Field::ALL.into_iter().find(holds_all)).unwrap_or(Field::Gf256);
-        let transform = match (construction, self.transform) {
-            (Construction::Cauchy, _) if !holds_all(&field) => {
-                return Err(Error::TooManyShards { data, parity, field });
+        let field = match self.field {
+            Some(field) if (field == Field::Bytes) != construction.is_bytewise() => {
+                return Err(Error::ConstructionField { construction, field });
             }
-            (Construction::Cauchy, Some(transform)) => transform,
-            (Construction::Cauchy, None) if data < parity => Transform::Parity,
+            Some(field) => field,
+            None if construction.is_bytewise() => Field::Bytes,
+            None => Field::ALL.into_iter().find(holds_all).unwrap_or(Field::Gf256),
+        };
+        let transform = match (construction, self.transform) {
             (Construction::Fourier, _) if !holds_all(&field) => {
                 return Err(Error::FourierShape { data, parity, field });
             }
+            _ if !holds_all(&field) => return Err(Error::TooManyShards { data, parity, field }),
+            (Construction::Cauchy, Some(transform)) => transform,
+            (Construction::Cauchy, None) if data < parity => Transform::Parity,
             (_, None | Some(Transform::Embedding)) => Transform::Embedding,
             (Construction::Fourier, Some(transform)) => {
                 return Err(Error::FourierTransform { transform });
+            }
+            (_, Some(transform)) => {
+                return Err(Error::BytewiseTransform { construction, transform });
             }
         };
         let engine = Engine::new(field, transform, self.backend.unwrap_or_else(Backend::fastest))?;

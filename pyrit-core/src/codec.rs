@@ -83,7 +83,7 @@ impl Codec {
         self.engine.streaming
     }
 
-    /// The bytes in a block: 256, 384 or 512, by the field.
+    /// The bytes in a block: 256, 384 or 512, by the field, or 1 in a bytewise construction.
     ///
     /// Shards can be cut at any multiple of this and the pieces coded apart. A cut anywhere else
     /// gives other bytes.
@@ -198,6 +198,7 @@ impl fmt::Debug for Codec {
             .field("transform", &self.transform())
             .field("construction", &self.construction())
             .field("backend", &self.backend())
+            .field("variant", &self.engine.kernels.variant())
             .finish_non_exhaustive()
     }
 }

@@ -1,12 +1,13 @@
-//! The two matrices of a codec, and the way from either to a program.
+//! The matrices of a codec, and the way from each to a program.
 
 use crate::Field;
 use crate::engine::Engine;
+use crate::math::bytewise::{Evaluation, IsalCauchy};
 use crate::math::code::{Code, Decoding};
-use crate::math::{cauchy::Cauchy, fft, fourier, fourier::Fourier};
-use pyrit_kernels::{Hints, Network, Program};
+use crate::math::{cauchy::Cauchy, fft, fourier, fourier::Fourier, runs};
+use pyrit_kernels::{Hints, Network, Program, Runs};
 
-/// The matrix of a code. The two give different parity bytes.
+/// The matrix of a code. Each gives other parity bytes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Construction {
@@ -20,6 +21,30 @@ pub enum Construction {
     /// With `m` the smallest power of two that is at least min(`k`, `r`), the field must have
     /// `m` + max(`k`, `r`) elements.
     Fourier,
+    /// Bytewise, with the bytes of klauspost/reedsolomon's default, reed-solomon-erasure and
+    /// tape-reed-solomon.
+    ///
+    /// The bytewise constructions take only [`Field::Bytes`], and no parity transform. Their shards can be
+    /// cut and padded anywhere, and parity can be added later.
+    ///
+    /// ```
+    /// use pyrit_core::{Codec, Construction, Field};
+    ///
+    /// let codec = Codec::builder(10, 4).construction(Construction::Vandermonde).build()?;
+    /// assert_eq!((codec.field(), codec.block_len()), (Field::Bytes, 1));
+    /// # Ok::<(), pyrit_core::Error>(())
+    /// ```
+    Vandermonde,
+    /// Bytewise, with the bytes of ISA-L's `gf_gen_cauchy1_matrix`.
+    IsalCauchy,
+    /// Bytewise, with the bytes of zfec.
+    Zfec,
+}
+
+impl Construction {
+    pub(crate) fn is_bytewise(self) -> bool {
+        !matches!(self, Construction::Cauchy | Construction::Fourier)
+    }
 }
 
 /// All that a code's matrices depend on, beside the field.
@@ -34,8 +59,8 @@ impl Shape {
     /// The elements that the field must have.
     pub fn points(&self) -> usize {
         match self.construction {
-            Construction::Cauchy => self.data.saturating_add(self.parity),
             Construction::Fourier => fourier::points(self.data, self.parity),
+            _ => self.data.saturating_add(self.parity),
         }
     }
 
@@ -43,6 +68,9 @@ impl Shape {
         match self.construction {
             Construction::Cauchy => work(&Cauchy::of(field)),
             Construction::Fourier => work(&Fourier::new(field, self.data, self.parity)),
+            Construction::Vandermonde => work(&Evaluation::Vandermonde),
+            Construction::IsalCauchy => work(&IsalCauchy),
+            Construction::Zfec => work(&Evaluation::Zfec),
         }
     }
 
@@ -50,15 +78,17 @@ impl Shape {
     pub fn program(&self, engine: &Engine, sources: &[usize], wanted: &[usize]) -> Program {
         let decoding = |field| self.with_code(field, |code| code.decoding(sources, wanted));
         let (planes, size) = (decoding(engine.field), (sources.len(), wanted.len()));
-        let network = self.network(engine, &planes, sources, wanted);
+        // No FFT copies a shard.
+        let suits_fft = || wanted.iter().all(|shard| sources.binary_search(shard).is_err());
+        let network = self.network(engine, &planes, sources, suits_fft);
+        let run_len = engine.target().run_len(size).filter(|_| suits_fft());
+        let runs = run_len.map(|run_len| runs::multiply(&planes, run_len));
         let cauchy = (self.construction == Construction::Cauchy).then_some((sources, wanted));
-        let hints = Hints { network: network.as_ref(), cauchy };
+        let hints = Hints { network: network.as_ref(), runs, cauchy };
         Program::new(engine.target(), size, hints, |matrix, tail| {
             planes.fill(sources, wanted, matrix);
-            // The planes of Gf256 are not alone in using its matrix: the last bytes of every shard do.
-            match engine.field {
-                Field::Gf256 => tail.copy_from_slice(matrix),
-                _ => decoding(Field::Gf256).fill(sources, wanted, tail),
+            if !tail.is_empty() {
+                decoding(Field::Gf256).fill(sources, wanted, tail);
             }
         })
     }
@@ -69,9 +99,9 @@ impl Shape {
         engine: &Engine,
         decoding: &Decoding,
         sources: &[usize],
-        wanted: &[usize],
+        suits_fft: impl Fn() -> bool,
     ) -> Option<Network> {
-        let size = (sources.len(), wanted.len());
+        let size = (sources.len(), decoding.rows().len());
         let encodes = self.construction == Construction::Fourier
             && sources.iter().all(|&shard| shard < self.data);
         // The inputs go through most layers of one transform, whatever is wanted.
@@ -81,9 +111,7 @@ impl Shape {
             fft::span(decoding) / 2
         };
         let least_steps = len.max(self.data) * len.max(1).ilog2() as usize / 2;
-        if !engine.target().may_prefer_butterflies(size, least_steps)
-            || wanted.iter().any(|shard| sources.binary_search(shard).is_ok())
-        {
+        if !engine.target().may_prefer_butterflies(size, least_steps) || !suits_fft() {
             return None;
         }
         let mut network = Network::new(size, 8 * least_steps);
@@ -119,3 +147,17 @@ pass_on!(
     forward(x, c, y),
     inverse(x, c, y)
 );
+
+impl runs::Machine for Runs {
+    fn new(size: (usize, usize), run_len: usize, slopes: [u8; 4]) -> Runs {
+        Runs::new(size, run_len, slopes)
+    }
+
+    fn add_inputs(&mut self, twiddles: &[u8], ends: &[Option<(u8, u8)>]) {
+        Runs::add_inputs(self, twiddles, ends);
+    }
+
+    fn add_outputs(&mut self, twiddles: &[u8], ends: &[Option<(u8, u8)>], factors: &[Option<u8>]) {
+        Runs::add_outputs(self, twiddles, ends, factors);
+    }
+}

@@ -69,7 +69,7 @@ impl Codec {
         let mut wrong = Vec::new();
         let mut check = self.encoder().clone();
 
-        let stretch_len = STRETCH_BLOCKS * self.block_len();
+        let stretch_len = STRETCH_BLOCKS * self.engine.step();
         for start in (0..len).step_by(stretch_len) {
             while let Some((offset, bit)) =
                 disagreement(&check, shards, start..len.min(start + stretch_len))
@@ -99,7 +99,8 @@ impl Codec {
         let block = offset - offset % block_len;
         let plane_len = block_len.min(shards[0].len() - block) / field.bits();
         if offset >= block + field.bits() * plane_len {
-            return (Field::Gf256, shards.iter().map(|shard| shard[offset]).collect());
+            let field = if field == Field::Bytes { field } else { Field::Gf256 };
+            return (field, shards.iter().map(|shard| shard[offset]).collect());
         }
         let first = block + (offset - block) % plane_len;
         let element = |shard: &&[u8]| {

@@ -13,11 +13,11 @@ use pyrit_kernels::Kernels;
 pub enum Backend {
     /// 64-bit words, for any CPU.
     Portable,
-    /// SSE2, on x86-64.
+    /// SSE2, on x86-64. Bytes are multiplied with SSSE3 where the CPU has it.
     Sse,
-    /// AVX2, on x86-64.
+    /// AVX2, on x86-64. Bytes are multiplied with GFNI where the CPU has it.
     Avx2,
-    /// AVX-512 F and BW, on x86-64.
+    /// AVX-512 F and BW, on x86-64. Bytes are multiplied with GFNI where the CPU has it.
     Avx512,
     /// NEON, on AArch64, with the three-way XOR of the SHA3 extension where the CPU has it.
     Neon,
@@ -79,13 +79,29 @@ cfg_select! {
         // To the compiler, AVX-512 implies the other three.
         cpufeatures::new!(avx512, "avx512f", "avx512bw", "avx2", "fma", "f16c");
 
+        cpufeatures::new!(ssse3, "ssse3");
+        cpufeatures::new!(gfni, "gfni");
+
+        /// Tests and benchmarks reach the other kernels through the environment. It is read only once.
+        fn uses_gfni() -> bool {
+            #[cfg(feature = "std")]
+            {
+                static IS_OFF: once_cell::race::OnceBool = once_cell::race::OnceBool::new();
+                if IS_OFF.get_or_init(|| std::env::var_os("PYRIT_NO_GFNI").is_some_and(|value| value == "1")) {
+                    return false;
+                }
+            }
+            gfni::get()
+        }
+
         fn vector_kernels(backend: Backend) -> Option<Kernels> {
             match backend {
-                Backend::Sse => Some(pyrit_kernels_sse::kernels()),
-                // SAFETY: the guard has checked the CPU and the operating system.
-                Backend::Avx2 if avx2::get() => Some(unsafe { pyrit_kernels_avx2::kernels() }),
-                // SAFETY: the guard has checked the CPU and the operating system.
-                Backend::Avx512 if avx512::get() => Some(unsafe { pyrit_kernels_avx512::kernels() }),
+                // SAFETY: SSE2 is a feature of the target, and the argument has checked the CPU.
+                Backend::Sse => Some(unsafe { pyrit_kernels_sse::kernels(ssse3::get()) }),
+                // SAFETY: the guard and the argument have checked the CPU and the operating system.
+                Backend::Avx2 if avx2::get() => Some(unsafe { pyrit_kernels_avx2::kernels(uses_gfni()) }),
+                // SAFETY: the guard and the argument have checked the CPU and the operating system.
+                Backend::Avx512 if avx512::get() => Some(unsafe { pyrit_kernels_avx512::kernels(uses_gfni()) }),
                 _ => None,
             }
         }

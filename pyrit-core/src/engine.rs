@@ -1,7 +1,7 @@
 //! The settings that turn a matrix into a program and run it.
 
 use crate::{Backend, Error, Field, Transform, dispatch};
-use pyrit_kernels::{Kernels, Outputs, PLANE_LEN, Program, Stripe, Target, Usage};
+use pyrit_kernels::{Kernels, Outputs, PLANE_LEN, Program, Stripe, Symbols, Target, Usage};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Engine {
@@ -28,20 +28,22 @@ impl Engine {
     }
 
     pub fn block_len(&self) -> usize {
+        if self.field == Field::Bytes { 1 } else { self.step() }
+    }
+
+    /// A multiple of the block that kernels take at full speed.
+    pub fn step(&self) -> usize {
         self.field.bits() * PLANE_LEN
     }
 
     pub fn target(&self) -> Target {
-        let (field, transform) = (self.field as usize, self.transform as usize);
+        let symbols = match self.field {
+            Field::Bytes => Symbols::Bytes,
+            field => Symbols::Planes { field: field as usize, transform: self.transform as usize },
+        };
         let narrower = (self.backend == Backend::Avx512).then(|| Backend::Avx2.kernels().ok());
         let narrow_kernels = narrower.flatten().unwrap_or(self.kernels);
-        Target {
-            kernels: self.kernels,
-            narrow_kernels,
-            field,
-            transform,
-            l1_ways: dispatch::l1_ways(),
-        }
+        Target { kernels: self.kernels, narrow_kernels, symbols, l1_ways: dispatch::l1_ways() }
     }
 
     /// [`Program::run`], on several threads if that was asked for and pays.
@@ -72,6 +74,6 @@ impl Engine {
 
     #[cfg(feature = "rayon")]
     fn split(&self, program: &Program, stripe: Stripe, work: crate::threads::Work) -> bool {
-        crate::threads::Split { work, block_len: self.block_len() }.run(stripe, program.outputs())
+        crate::threads::Split { work, block_len: self.step() }.run(stripe, program.outputs())
     }
 }

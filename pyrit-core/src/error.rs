@@ -1,7 +1,7 @@
 //! What can be wrong with a call.
 
 use crate::math::fourier;
-use crate::{Backend, Field, Transform};
+use crate::{Backend, Construction, Field, Transform};
 use core::fmt;
 
 /// Why a call did nothing. The caller's buffers are as they were.
@@ -56,6 +56,10 @@ pub enum Error {
     FourierShape { data: usize, parity: usize, field: Field },
     /// The Fourier construction does not take `transform`.
     FourierTransform { transform: Transform },
+    /// Only the bytewise constructions take [`Field::Bytes`], and they take no other `field`.
+    ConstructionField { construction: Construction, field: Field },
+    /// A bytewise `construction` has no ring, and so does not take `transform`.
+    BytewiseTransform { construction: Construction, transform: Transform },
 }
 
 impl fmt::Display for Error {
@@ -78,6 +82,20 @@ impl fmt::Display for Error {
                 write!(
                     f,
                     "the Fourier construction takes the Embedding transform, not {transform:?}"
+                )
+            }
+            ConstructionField { construction, field } => {
+                let taken =
+                    if construction.is_bytewise() { "Bytes" } else { "Gf16, Gf64 or Gf256" };
+                write!(
+                    f,
+                    "the {construction:?} construction takes the field {taken}, not {field:?}"
+                )
+            }
+            BytewiseTransform { construction, transform } => {
+                write!(
+                    f,
+                    "the {construction:?} construction is bytewise, and has no {transform:?} transform"
                 )
             }
             UnavailableBackend { backend } => {

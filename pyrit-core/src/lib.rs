@@ -27,7 +27,8 @@
 //! The parity bytes depend on `k`, `r`, the [`Field`], the [`Transform`] and the [`Construction`], and
 //! on nothing else.
 //! Shards can be cut and their pieces coded apart **only at multiples of [`Codec::block_len`]**,
-//! which for [`Field::Gf64`] is 384 and not a power of two.
+//! which for [`Field::Gf64`] is 384 and not a power of two. The bytewise constructions, which write other
+//! libraries' bytes, can be cut anywhere.
 //!
 //! # Cargo features
 //!

@@ -132,8 +132,9 @@ impl Matrix {
     /// A plan that multiplies shards by this matrix: output `j` is the sum over `i` of the element
     /// at row `j` and column `i` times input `i`.
     ///
-    /// Its shards must be a multiple of [`Field::bits`] long. They are numbered inputs first, then
-    /// outputs. Undo it with the same `transform`.
+    /// Its shards are numbered inputs first, then outputs. Over [`Field::Bytes`] they can have any length,
+    /// and `transform` does not matter. Otherwise they must be a multiple of [`Field::bits`] long, and
+    /// it takes the same `transform` to undo it.
     pub fn plan(&self, transform: Transform) -> Plan {
         let (rows, columns) = (self.rows(), self.columns);
         let engine = Engine::new(self.field, transform, Backend::fastest())

@@ -3,7 +3,7 @@
 use crate::construction::Shape;
 use crate::engine::Engine;
 use crate::shards;
-use crate::{Backend, Error};
+use crate::{Backend, Error, Field};
 use alloc::vec::Vec;
 use core::fmt;
 use pyrit_kernels::{Outputs, Program, Room, Stripe, Uneven};
@@ -126,7 +126,8 @@ impl Plan {
 
     #[inline]
     pub(crate) fn check_multiple(&self, len: usize) -> Result<(), Error> {
-        match self.shape.is_none().then(|| self.engine.field.bits()) {
+        let has_only_planes = self.shape.is_none() && self.engine.field != Field::Bytes;
+        match has_only_planes.then(|| self.engine.field.bits()) {
             Some(multiple) if !len.is_multiple_of(multiple) => {
                 Err(Error::LengthNotMultiple { len, multiple })
             }

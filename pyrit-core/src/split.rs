@@ -6,6 +6,7 @@ use alloc::vec::Vec;
 
 impl Codec {
     /// Copies `bytes` into `k` data shards of `bytes.len().div_ceil(k)` bytes, padded with zeros.
+    /// That is how klauspost/reedsolomon's `Split` cuts them too.
     ///
     /// The shards do not record the length. Store it with them for [`Codec::join`].
     ///

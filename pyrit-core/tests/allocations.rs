@@ -3,11 +3,12 @@
 mod counting;
 
 use counting::allocations;
-use pyrit_core::{Backend, Codec};
+use pyrit_core::{Backend, Codec, Construction};
 
 #[test]
 fn warm_calls_do_not_allocate() {
-    for backend in Backend::available() {
+    let both = |backend| [(backend, Construction::Cauchy), (backend, Construction::Vandermonde)];
+    for (backend, construction) in Backend::available().flat_map(both) {
         for (k, r, len) in [
             (4, 1, 999),
             (10, 4, 4096),
@@ -17,7 +18,12 @@ fn warm_calls_do_not_allocate() {
             (128, 128, 1003),
         ] {
             let at_start = allocations();
-            let codec = Codec::builder(k, r).backend(backend).streaming(k > 10).build().unwrap();
+            let codec = Codec::builder(k, r)
+                .construction(construction)
+                .backend(backend)
+                .streaming(k > 10)
+                .build()
+                .unwrap();
             let (data, mut parity, new) =
                 (vec![vec![3; len]; k], vec![vec![0; len]; r], vec![9; len]);
             let plan =

@@ -7,8 +7,9 @@
 #![allow(unsafe_code, unsafe_op_in_unsafe_fn, reason = "each method is an intrinsic or two")]
 
 use core::arch::x86_64::*;
-use pyrit_kernels::Kernels;
+use pyrit_kernels::kernel::bytewise::multiplier::{Gfni, Nibbles};
 use pyrit_kernels::vector::{Vector, part};
+use pyrit_kernels::{Kernels, bytewise_kernels};
 
 #[derive(Clone, Copy)]
 #[repr(transparent)]
@@ -47,17 +48,18 @@ unsafe impl Vector for Avx2 {
     unsafe fn is_zero(a: &Self) -> bool {
         _mm256_testz_si256(a.0, a.0) != 0
     }
-
-    #[inline]
-    #[target_feature(enable = "avx2")]
-    unsafe fn look_up(bytes: &Self, _: usize, [low, high]: &[[u8; 16]; 2]) -> Self {
-        let select = |table: &[u8; 16], indices| {
-            let table = _mm256_broadcastsi128_si256(_mm_loadu_si128(table.as_ptr().cast()));
-            Self(_mm256_shuffle_epi8(table, _mm256_and_si256(indices, _mm256_set1_epi8(15))))
-        };
-        Self::xor(&select(low, bytes.0), &select(high, _mm256_srli_epi16(bytes.0, 4)))
-    }
 }
+
+pyrit_kernels::x86_shuffle!(
+    Avx2,
+    "avx2",
+    _mm256_broadcastsi128_si256,
+    _mm256_set1_epi8,
+    _mm256_and_si256,
+    _mm256_srli_epi16,
+    _mm256_shuffle_epi8
+);
+pyrit_kernels::x86_affine!(Avx2, "avx2,gfni", _mm256_set1_epi64x, _mm256_gf2p8affine_epi64_epi8);
 
 pyrit_codegen::kernels! {
     vector: Avx2,
@@ -74,7 +76,12 @@ pyrit_codegen::kernels! {
 ///
 /// # Safety
 ///
-/// The CPU has AVX2, and the operating system saves its registers.
-pub unsafe fn kernels() -> Kernels {
-    Kernels::new(&KERNELS)
+/// The CPU has AVX2, and the operating system saves its registers. With `gfni`, it has that too.
+pub unsafe fn kernels(gfni: bool) -> Kernels {
+    let bytes = if gfni {
+        bytewise_kernels!(Gfni<Avx2>, features: "avx2,gfni", vectors: [1 => 2, 2 => 2, 3 => 2, 4 => 2, 5 => 2, 6 => 2], run_len: 8)
+    } else {
+        bytewise_kernels!(Nibbles<Avx2>, features: "avx2", vectors: [1 => 2, 2 => 2, 3 => 2, 4 => 2], run_len: 8)
+    };
+    Kernels::new(&KERNELS, bytes)
 }

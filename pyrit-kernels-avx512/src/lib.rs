@@ -7,8 +7,9 @@
 #![allow(unsafe_code, unsafe_op_in_unsafe_fn, reason = "each method is an intrinsic or two")]
 
 use core::arch::{asm, x86_64::*};
-use pyrit_kernels::Kernels;
+use pyrit_kernels::kernel::bytewise::multiplier::{Gfni, Nibbles};
 use pyrit_kernels::vector::Vector;
+use pyrit_kernels::{Kernels, bytewise_kernels};
 
 /// The truth table of `a ^ b ^ c`.
 const THREE_WAY_XOR: i32 = 0x96;
@@ -60,17 +61,23 @@ unsafe impl Vector for Avx512 {
     unsafe fn is_zero(a: &Self) -> bool {
         _mm512_test_epi64_mask(a.0, a.0) == 0
     }
-
-    #[inline]
-    #[target_feature(enable = "avx512f,avx512bw")]
-    unsafe fn look_up(bytes: &Self, _: usize, [low, high]: &[[u8; 16]; 2]) -> Self {
-        let select = |table: &[u8; 16], indices| {
-            let table = _mm512_broadcast_i32x4(_mm_loadu_si128(table.as_ptr().cast()));
-            Self(_mm512_shuffle_epi8(table, _mm512_and_si512(indices, _mm512_set1_epi8(15))))
-        };
-        Self::xor(&select(low, bytes.0), &select(high, _mm512_srli_epi16(bytes.0, 4)))
-    }
 }
+
+pyrit_kernels::x86_shuffle!(
+    Avx512,
+    "avx512f,avx512bw",
+    _mm512_broadcast_i32x4,
+    _mm512_set1_epi8,
+    _mm512_and_si512,
+    _mm512_srli_epi16,
+    _mm512_shuffle_epi8
+);
+pyrit_kernels::x86_affine!(
+    Avx512,
+    "avx512f,avx512bw,gfni",
+    _mm512_set1_epi64,
+    _mm512_gf2p8affine_epi64_epi8
+);
 
 pyrit_codegen::kernels! {
     vector: Avx512,
@@ -87,7 +94,12 @@ pyrit_codegen::kernels! {
 ///
 /// # Safety
 ///
-/// The CPU has AVX-512 F and BW, and the operating system saves their registers.
-pub unsafe fn kernels() -> Kernels {
-    Kernels::new(&KERNELS)
+/// The CPU has AVX-512 F and BW, and the operating system saves their registers. With `gfni`, it has that too.
+pub unsafe fn kernels(gfni: bool) -> Kernels {
+    let bytes = if gfni {
+        bytewise_kernels!(Gfni<Avx512>, features: "avx512f,avx512bw,gfni", vectors: [1 => 4, 2 => 4, 3 => 4, 4 => 4, 5 => 4, 6 => 3], run_len: 16)
+    } else {
+        bytewise_kernels!(Nibbles<Avx512>, features: "avx512f,avx512bw", vectors: [1 => 2, 2 => 2, 3 => 2, 4 => 2, 5 => 2, 6 => 2], run_len: 16)
+    };
+    Kernels::new(&KERNELS, bytes)
 }

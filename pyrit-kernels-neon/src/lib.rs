@@ -7,8 +7,9 @@
 #![allow(unsafe_code, unsafe_op_in_unsafe_fn, reason = "each method is an intrinsic or two")]
 
 use core::arch::{aarch64::*, asm};
-use pyrit_kernels::Kernels;
-use pyrit_kernels::vector::Vector;
+use pyrit_kernels::kernel::bytewise::multiplier::Nibbles;
+use pyrit_kernels::vector::{Shuffle, Vector};
+use pyrit_kernels::{Kernels, bytewise_kernels};
 
 /// With `SHA3`, it uses the three-way XOR of that extension.
 #[derive(Clone, Copy)]
@@ -37,11 +38,22 @@ unsafe impl<const SHA3: bool> Vector for Neon<SHA3> {
     unsafe fn prefetch(line: *const u8) {
         asm!("prfm pldl2keep, [{0}]", in(reg) line, options(readonly, nostack, preserves_flags));
     }
+}
+
+impl<const SHA3: bool> Shuffle for Neon<SHA3> {
+    #[inline]
+    unsafe fn table(entries: &[u8; 16]) -> Self {
+        Self(vld1q_u8(entries.as_ptr()))
+    }
 
     #[inline]
-    unsafe fn look_up(bytes: &Self, _: usize, [low, high]: &[[u8; 16]; 2]) -> Self {
-        let low = vqtbl1q_u8(vld1q_u8(low.as_ptr()), vandq_u8(bytes.0, vdupq_n_u8(15)));
-        Self(veorq_u8(low, vqtbl1q_u8(vld1q_u8(high.as_ptr()), vshrq_n_u8(bytes.0, 4))))
+    unsafe fn nibbles(bytes: &Self) -> [Self; 2] {
+        [Self(vandq_u8(bytes.0, vdupq_n_u8(15))), Self(vshrq_n_u8(bytes.0, 4))]
+    }
+
+    #[inline]
+    unsafe fn look_up(table: &Self, nibbles: &Self) -> Self {
+        Self(vqtbl1q_u8(table.0, nibbles.0))
     }
 }
 
@@ -71,7 +83,8 @@ macro_rules! backend {
                 Gf64 { per_constant: [[2, 1], [3, 1]], whole_matrix: [[2], [3], [2, 2]], further_rows: 0, staged: 2, staged_from: [12, 8] },
                 Gf256 { per_constant: [], whole_matrix: [], further_rows: 0, staged: 2, staged_from: [1, 1] },
             }
-            Kernels::new(&KERNELS)
+            let bytes = bytewise_kernels!(Nibbles<Neon<$sha3>>, features: $features, vectors: [1 => 4, 2 => 4, 3 => 4, 4 => 4], run_len: 16);
+            Kernels::new(&KERNELS, bytes)
         }
     };
 }

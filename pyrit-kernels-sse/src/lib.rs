@@ -8,8 +8,9 @@
 #![allow(unsafe_code, unsafe_op_in_unsafe_fn, reason = "each method is an intrinsic or two")]
 
 use core::arch::x86_64::*;
-use pyrit_kernels::Kernels;
+use pyrit_kernels::kernel::bytewise::multiplier::Nibbles;
 use pyrit_kernels::vector::Vector;
+use pyrit_kernels::{Kernels, bytewise_kernels, portable};
 
 #[derive(Clone, Copy)]
 #[repr(transparent)]
@@ -26,6 +27,16 @@ unsafe impl Vector for Sse {
     }
 }
 
+pyrit_kernels::x86_shuffle!(
+    Sse,
+    "ssse3",
+    core::convert::identity,
+    _mm_set1_epi8,
+    _mm_and_si128,
+    _mm_srli_epi16,
+    _mm_shuffle_epi8
+);
+
 pyrit_codegen::kernels! {
     vector: Sse,
     features: "sse2",
@@ -38,7 +49,15 @@ pyrit_codegen::kernels! {
 }
 
 /// The SSE2 kernels, which every CPU of this target can run.
-pub fn kernels() -> Kernels {
-    // SAFETY: the macro made the table, and this crate is compiled only where SSE2 is a given.
-    unsafe { Kernels::new(&KERNELS) }
+///
+/// # Safety
+///
+/// With `ssse3`, the CPU has that too.
+pub unsafe fn kernels(ssse3: bool) -> Kernels {
+    let bytes = if ssse3 {
+        bytewise_kernels!(Nibbles<Sse>, features: "ssse3", vectors: [1 => 2, 2 => 2, 3 => 2, 4 => 2], run_len: 8)
+    } else {
+        portable::byte_kernels()
+    };
+    Kernels::new(&KERNELS, bytes)
 }

@@ -21,6 +21,7 @@ mod plan;
 pub mod portable;
 pub mod vector;
 
+pub use kernel::bytewise::runs::Runs;
 pub use kernel::fourier::Network;
 pub use kernel::{Kernels, MAX_SHARDS, Outputs, PLANE_LEN, Room, Stripe, Uneven};
-pub use plan::{Hints, Program, Target, Usage};
+pub use plan::{Hints, Program, Symbols, Target, Usage};

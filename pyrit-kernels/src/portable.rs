@@ -3,6 +3,7 @@
 #![allow(unsafe_code, reason = "the macro writes kernels")]
 
 use crate::Kernels;
+use crate::kernel::bytewise::{ByteKernels, multiplier::Tables};
 
 pyrit_codegen::kernels! {
     vector: crate::vector::Words,
@@ -15,8 +16,13 @@ pyrit_codegen::kernels! {
     Gf256 { per_constant: [], whole_matrix: [], further_rows: 0, staged: 1, staged_from: [1, 1] },
 }
 
+/// The portable kernels for bytes, which an instruction set without shuffles uses too.
+pub fn byte_kernels() -> &'static ByteKernels {
+    crate::bytewise_kernels!(Tables, vectors: [1 => 1, 2 => 1, 3 => 1, 4 => 1], run_len: 8)
+}
+
 /// The portable kernels.
 pub fn kernels() -> Kernels {
-    // SAFETY: the macro made the table, with no features.
-    unsafe { Kernels::new(&KERNELS) }
+    // SAFETY: the macros made the tables, with no features.
+    unsafe { Kernels::new(&KERNELS, byte_kernels()) }
 }

@@ -36,8 +36,8 @@ const FAULTS: &[[&str; 4]] = &[
     [
         "a dropped tail",
         "pyrit-kernels/src/plan/program.rs",
-        "if done < shards.end() && self",
-        "if done + 1 < shards.end() && self",
+        "if done < shards.end() {\n            let (start",
+        "if done + 1 < shards.end() {\n            let (start",
     ],
     [
         "a wanted parity shard without the data that is left",

@@ -71,6 +71,11 @@ fn element(field: Field, row: Position, column: Position) -> u8 {
 }
 
 impl Decoding {
+    /// `positions` has those of the `k` columns, and then those of the rows.
+    pub fn new(field: Field, positions: Vec<Position>, k: usize) -> Decoding {
+        Decoding { field, positions, k }
+    }
+
     pub fn columns(&self) -> &[Position] {
         &self.positions[..self.k]
     }

@@ -1,10 +1,6 @@
-//! The additive FFT of Lin, Chung and Han (2014), as steps on slots.
-//!
-//! Let `s_j` be the polynomial that is zero on the points `0..2^j` and 1 at `2^j`. It is linear. A
-//! polynomial is written in the basis whose member `i` is the product of the `s_j` for the bits of `i`.
-//! So on a run of `2^(j+1)` points it is `low + s_j · high`, where `s_j` is some `t` on the first half
-//! and `t + 1` on the second. That is the butterfly.
+//! The additive FFT, as steps on slots.
 
+use super::basis::{self, Basis, Ends};
 use super::code::Decoding;
 use super::field::Field;
 use super::fourier::Fourier;
@@ -27,40 +23,16 @@ pub trait Machine {
     fn inverse(&mut self, x: u8, constant: u8, y: u8);
 }
 
-/// The number of an input or an output, and the constant by which it is multiplied.
-type Ends = [Option<(u8, u8)>; 256];
-
 struct Fft<'a, M> {
     machine: &'a mut M,
-    /// At the middle point of each run, the `t` of its butterflies.
-    twiddles: [u8; 256],
-    /// The derivative of each `s_j`, which is a constant.
-    slopes: [u8; 8],
-    /// By point.
+    basis: Basis,
     inputs: Ends,
     outputs: Ends,
 }
 
 impl<'a, M: Machine> Fft<'a, M> {
     fn new(field: Field, machine: &'a mut M) -> Self {
-        let (logs, mut twiddles, mut slopes) = (field.logs(), [0; 256], [0; 8]);
-        // Before it is scaled, `s_j` goes to `s_j(x) · (s_j(x) + s_j(2^j))`. These are its values at the
-        // powers of two, and its derivative.
-        let (mut values, mut slope): ([u8; 8], u8) = (core::array::from_fn(|bit| 1 << bit), 1);
-        for level in 0..field.bits() {
-            let (unit, half) = (values[level], 1 << level);
-            slopes[level] = logs.div(slope, unit);
-            for start in (2 * half..field.size()).step_by(2 * half) {
-                let bit = start.trailing_zeros() as usize;
-                twiddles[start + half] =
-                    twiddles[start - (1 << bit) + half] ^ logs.div(values[bit], unit);
-            }
-            values[..field.bits()]
-                .iter_mut()
-                .for_each(|value| *value = logs.mul(*value, *value ^ unit));
-            slope = logs.mul(slope, unit);
-        }
-        Fft { machine, twiddles, slopes, inputs: [None; _], outputs: [None; _] }
+        Fft { machine, basis: Basis::of(field), inputs: [None; _], outputs: [None; _] }
     }
 
     /// Leaves in the slots from `slot` on the polynomial that has the inputs at `points`, or zero where
@@ -81,7 +53,7 @@ impl<'a, M: Machine> Fft<'a, M> {
             self.interpolate(points.start..middle, slot, must_load);
             self.interpolate(middle..points.end, slot + half, must_load);
             (slot..slot + half).for_each(|x| {
-                self.machine.inverse(x as u8, self.twiddles[middle], (x + half) as u8)
+                self.machine.inverse(x as u8, self.basis.twiddles[middle], (x + half) as u8)
             });
         }
     }
@@ -91,7 +63,7 @@ impl<'a, M: Machine> Fft<'a, M> {
         let (half, middle) = (points.len() / 2, points.start + points.len() / 2);
         if half > 0 && self.outputs[points.clone()].iter().any(Option::is_some) {
             (slot..slot + half).for_each(|x| {
-                self.machine.forward(x as u8, self.twiddles[middle], (x + half) as u8)
+                self.machine.forward(x as u8, self.basis.twiddles[middle], (x + half) as u8)
             });
             self.evaluate(points.start..middle, slot, points.len() > BATCH);
             self.evaluate(middle..points.end, slot + half, points.len() > BATCH);
@@ -112,7 +84,7 @@ impl<'a, M: Machine> Fft<'a, M> {
         for index in 0..slots.len() {
             for level in (0..slots.len().ilog2() as usize).filter(|level| index >> level & 1 == 0) {
                 let x = slots.start + index;
-                self.machine.add(x as u8, self.slopes[level], (x + (1 << level)) as u8);
+                self.machine.add(x as u8, self.basis.slopes[level], (x + (1 << level)) as u8);
             }
         }
     }
@@ -166,15 +138,8 @@ pub fn span(decoding: &Decoding) -> usize {
 /// Take the polynomial that has the scaled inputs at their points, and zero at the others of the span.
 /// Where it is zero, its derivative is the sum of each scaled input over its distance from there.
 pub fn multiply(decoding: &Decoding, machine: &mut impl Machine) {
-    let (mut fft, logs, span) =
-        (Fft::new(decoding.field, machine), decoding.field.logs(), span(decoding));
-    for (number, column) in decoding.columns().iter().enumerate() {
-        fft.inputs[usize::from(column.point)] = Some((number as u8, logs.power(column.log_scale)));
-    }
-    for (number, row) in decoding.rows().iter().enumerate() {
-        fft.outputs[usize::from(row.point)] =
-            Some((number as u8, logs.power(logs.order - row.log_scale)));
-    }
+    let (mut fft, span) = (Fft::new(decoding.field, machine), span(decoding));
+    (fft.inputs, fft.outputs) = basis::ends(decoding);
 
     // If one half has all the outputs, the other's share of the derivative there is just a multiple of
     // its own polynomial.
@@ -191,7 +156,7 @@ pub fn multiply(decoding: &Decoding, machine: &mut impl Machine) {
         let other = half - run.start;
         fft.interpolate(other..other + half, half, true);
         (0..half).for_each(|x| {
-            fft.machine.add(x as u8, fft.slopes[half.ilog2() as usize], (half + x) as u8)
+            fft.machine.add(x as u8, fft.basis.slopes[half.ilog2() as usize], (half + x) as u8)
         });
     }
     fft.evaluate(run, 0, true);

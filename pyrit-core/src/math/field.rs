@@ -1,4 +1,4 @@
-//! The three fields, and their arithmetic by logarithms.
+//! The four fields, and their arithmetic by logarithms.
 
 /// The finite field of a code. It limits the number of shards and sets the block length.
 ///
@@ -12,10 +12,13 @@ pub enum Field {
     Gf64,
     /// Polynomials modulo x⁸+x⁵+x⁴+x³+1: up to 256 shards, in blocks of 512 bytes.
     Gf256,
+    /// Polynomials modulo x⁸+x⁴+x³+x²+1, for the bytewise constructions: up to 256 shards. Each byte is a
+    /// symbol, so there are no blocks.
+    Bytes,
 }
 
 impl Field {
-    /// Every field, smallest first.
+    /// Every field that has a ring, smallest first.
     pub(crate) const ALL: [Field; 3] = [Field::Gf16, Field::Gf64, Field::Gf256];
 
     /// The bits in an element, called `w`.
@@ -34,6 +37,7 @@ impl Field {
             Field::Gf16 => 0b1_1111,
             Field::Gf64 => 0b100_1001,
             Field::Gf256 => 0b1_0011_1001,
+            Field::Bytes => 0b1_0001_1101,
         }
     }
 
@@ -46,8 +50,12 @@ impl Field {
     }
 
     pub(crate) fn logs(self) -> &'static Logs {
-        static LOGS: [Logs; 3] =
-            [Logs::new(Field::Gf16), Logs::new(Field::Gf64), Logs::new(Field::Gf256)];
+        static LOGS: [Logs; 4] = [
+            Logs::new(Field::Gf16),
+            Logs::new(Field::Gf64),
+            Logs::new(Field::Gf256),
+            Logs::new(Field::Bytes),
+        ];
         &LOGS[self as usize]
     }
 }
@@ -75,8 +83,8 @@ pub struct Logs {
 impl Logs {
     const fn new(field: Field) -> Logs {
         let order = field.size() - 1;
-        // x has order 5, 9 or 17 only, but 1+x generates all three fields.
-        let generator = 0b11;
+        // x has order 5, 9 or 17 only, but 1+x generates the three fields that have a ring.
+        let generator = if matches!(field, Field::Bytes) { 0b10 } else { 0b11 };
         let (mut log, mut power) = ([0; 256], [0; 1024]);
         let (mut element, mut exponent) = (1, 0);
         while exponent < power.len() {
@@ -121,7 +129,7 @@ mod tests {
 
     #[test]
     fn logarithms_agree_with_polynomial_arithmetic() {
-        for field in Field::ALL {
+        for field in Field::ALL.into_iter().chain([Field::Bytes]) {
             let last = (field.size() - 1) as u8;
             for (a, b) in (0..=last).flat_map(|a| (0..=last).map(move |b| (a, b))) {
                 let product = field.reduce(polynomial_product(a.into(), b.into()) as u32);

@@ -1,8 +1,10 @@
-//! The algebra of the code: field, ring, transform, the two matrices and the FFT.
+//! The algebra of the code: field, ring, transform, the matrices and the FFT.
 //!
 //! `xtask` compiles this folder too, to derive the checked-in tables, so nothing here may refer to
 //! the rest of the crate.
 
+mod basis;
+pub mod bytewise;
 pub mod cauchy;
 pub mod code;
 pub mod fft;
@@ -11,6 +13,7 @@ pub mod fourier;
 pub mod locator;
 #[allow(dead_code, reason = "the kernels get most of it as generated tables")]
 pub mod ring;
+pub mod runs;
 #[rustfmt::skip]
 mod tables;
 #[allow(dead_code, reason = "the kernels get most of it as generated tables")]

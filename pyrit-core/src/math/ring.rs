@@ -22,6 +22,7 @@ impl Ring {
             Field::Gf16 => 5,
             Field::Gf64 => 9,
             Field::Gf256 => 17,
+            Field::Bytes => panic!("the bytewise field has no small ring"),
         }
     }
 

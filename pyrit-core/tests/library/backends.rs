@@ -31,6 +31,35 @@ fn the_backends_are_those_of_this_cpu() {
     assert_eq!(Some(&Codec::new(4, 2).unwrap().backend()), detected.last());
 }
 
+/// CI runs the tests once more with `PYRIT_NO_GFNI`.
+#[test]
+fn bytes_are_multiplied_in_the_best_way_that_is_allowed() {
+    let variant = |backend| {
+        let text = format!("{:?}", Codec::builder(1, 1).backend(backend).build().unwrap());
+        text.split('"').nth(1).unwrap().to_owned()
+    };
+    let named: Vec<_> = Backend::available()
+        .map(|backend| format!("{backend:?} with {}", variant(backend)))
+        .collect();
+    writeln!(std::io::stderr(), "\nvariants covered: {}", named.join(", ")).unwrap();
+    for backend in Backend::available() {
+        let expected = match backend {
+            Backend::Portable => "tables",
+            #[cfg(target_arch = "x86_64")]
+            Backend::Sse if !is_x86_feature_detected!("ssse3") => "tables",
+            #[cfg(target_arch = "x86_64")]
+            Backend::Avx2 | Backend::Avx512
+                if is_x86_feature_detected!("gfni")
+                    && std::env::var("PYRIT_NO_GFNI").as_deref() != Ok("1") =>
+            {
+                "GFNI"
+            }
+            _ => "shuffles",
+        };
+        assert_eq!(variant(backend), expected, "{backend:?}");
+    }
+}
+
 #[test]
 fn a_backend_that_the_cpu_lacks_is_an_error() {
     let vector = [Backend::Sse, Backend::Avx2, Backend::Avx512, Backend::Neon];

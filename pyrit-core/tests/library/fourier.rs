@@ -61,7 +61,7 @@ fn every_call_at_the_edges_of_blocks() {
 }
 
 /// Any number of losses, among the data alone or anywhere, with any part of them wanted.
-fn check_random_losses(rng: &mut Rng, codec: &Codec) {
+pub fn check_random_losses(rng: &mut Rng, codec: &Codec) {
     let (k, r, len) = (codec.data_shards(), codec.parity_shards(), rng.usize(1..100));
     let shards = stripe(rng, codec, len);
     for round in 0..6 {

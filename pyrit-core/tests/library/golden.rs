@@ -1,6 +1,6 @@
 //! The committed vectors, which pin what a round trip cannot.
 
-use crate::support::{FIELDS, TRANSFORMS, on_every_backend};
+use crate::support::{BYTEWISE, FIELDS, TRANSFORMS, on_every_backend};
 use pyrit_core::{Codec, Construction, Field, Transform};
 use std::fmt::Debug;
 
@@ -35,9 +35,10 @@ fn golden_vectors_hold_on_every_backend() {
     let lines: Vec<&str> = include_str!("../golden/vectors.txt")
         .lines()
         .chain(include_str!("../golden/fourier.txt").lines())
+        .chain(include_str!("../golden_bytewise/vectors.txt").lines())
         .filter(|line| !line.starts_with('#'))
         .collect();
-    assert!(lines.len() >= 45 + 14);
+    assert!(lines.len() >= 45 + 14 + 27);
     for line in lines {
         match line.split(' ').collect::<Vec<_>>()[..] {
             ["matrix", field, expected] => {
@@ -45,8 +46,10 @@ fn golden_vectors_hold_on_every_backend() {
             }
             [kind, field, transform, k, r, len, expected] => {
                 let [k, r, len] = [k, r, len].map(|number| number.parse().unwrap());
-                let builder = Codec::builder(k, r).field(named(FIELDS, field));
+                let fields = FIELDS.into_iter().chain([Field::Bytes]);
+                let builder = Codec::builder(k, r).field(named(fields, field));
                 let builder = match transform {
+                    _ if field == "Bytes" => builder.construction(named(BYTEWISE, transform)),
                     "Fourier" => builder.construction(Construction::Fourier),
                     _ => builder.transform(named(TRANSFORMS, transform)),
                 };

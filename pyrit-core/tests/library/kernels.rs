@@ -156,7 +156,7 @@ fn verify_sees_a_wrong_bit_in_any_byte() {
     let rng = &mut Rng::with_seed(4);
     for codec in codes_for_every_kernel() {
         let (k, w) = (codec.data_shards(), codec.field().bits());
-        for len in [6 * w - 1, 2 * codec.block_len() + 20 * w - 1] {
+        for len in [6 * w - 1, 2 * 64 * w + 20 * w - 1] {
             let mut shards = stripe(rng, &codec, len);
             for codec in on_every_backend(&codec) {
                 for offset in 0..len {

@@ -6,13 +6,15 @@ use pyrit_core::Codec;
 
 /// As blocks code apart, a valid stripe is a run of valid blocks and then a valid short one.
 pub fn long_stripe(rng: &mut Rng, codec: &Codec, len: usize) -> Vec<Vec<u8>> {
-    let blocks = [(); 3].map(|()| stripe(rng, codec, codec.block_len()));
+    // Where every byte codes apart, any length serves as a block.
+    let block_len = if codec.block_len() == 1 { 301 } else { codec.block_len() };
+    let blocks = [(); 3].map(|()| stripe(rng, codec, block_len));
     let mut shards = vec![Vec::new(); codec.total_shards()];
     let mut append = |piece: &[Vec<u8>]| {
         shards.iter_mut().zip(piece).for_each(|(shard, piece)| shard.extend_from_slice(piece))
     };
-    (0..len / codec.block_len()).for_each(|_| append(&blocks[rng.usize(..3)]));
-    append(&stripe(rng, codec, len % codec.block_len()));
+    (0..len / block_len).for_each(|_| append(&blocks[rng.usize(..3)]));
+    append(&stripe(rng, codec, len % block_len));
     shards
 }
 

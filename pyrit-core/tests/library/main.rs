@@ -2,6 +2,7 @@
 
 mod any_matrix;
 mod backends;
+mod bytewise;
 mod corruption;
 mod errors;
 mod fourier;

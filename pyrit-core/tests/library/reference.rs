@@ -8,6 +8,7 @@ fn parameters(field: Field) -> (usize, usize, u32) {
         Field::Gf16 => (4, 5, 1 << 4 | 1 << 3 | 1 << 2 | 1 << 1 | 1),
         Field::Gf64 => (6, 9, 1 << 6 | 1 << 3 | 1),
         Field::Gf256 => (8, 17, 1 << 8 | 1 << 5 | 1 << 4 | 1 << 3 | 1),
+        Field::Bytes => (8, 255, 1 << 8 | 1 << 4 | 1 << 3 | 1 << 2 | 1),
         other => panic!("the reference does not know {other:?}"),
     }
 }
@@ -59,6 +60,9 @@ pub fn multiply(
     matrix: &[Vec<u8>],
     inputs: &[Vec<u8>],
 ) -> Vec<Vec<u8>> {
+    if field == Field::Bytes {
+        return multiply_bytes(matrix, inputs);
+    }
     let (w, len) = (parameters(field).0, inputs[0].len());
     let places = symbol_places(w, len);
     let read = |shard: &Vec<u8>| -> Vec<u8> {
@@ -85,6 +89,37 @@ pub fn multiply(
     outputs
 }
 
+/// Each byte is a symbol.
+fn multiply_bytes(matrix: &[Vec<u8>], inputs: &[Vec<u8>]) -> Vec<Vec<u8>> {
+    let output = |row: &Vec<u8>| {
+        let terms =
+            |at: usize| row.iter().zip(inputs).map(move |(&constant, input)| (constant, input[at]));
+        let byte = |at| terms(at).fold(0, |sum, (a, b)| sum ^ field_product(Field::Bytes, a, b));
+        (0..inputs[0].len()).map(byte).collect()
+    };
+    matrix.iter().map(output).collect()
+}
+
+/// The matrix of a bytewise construction, straight from its formula.
+fn bytewise_coefficients(construction: Construction, k: usize, r: usize) -> Vec<Vec<u8>> {
+    let times = |a, b| field_product(Field::Bytes, a, b);
+    let powers: Vec<u8> =
+        std::iter::successors(Some(1), |&power| Some(times(power, 2))).take(255).collect();
+    let inverse =
+        |a: u8| powers[(255 - powers.iter().position(|&power| power == a).unwrap()) % 255];
+    let point = |n: usize| {
+        if construction == Construction::Zfec && n > 0 { powers[n - 1] } else { n as u8 }
+    };
+    let distances =
+        |i: usize, n: usize| (0..k).filter(|&t| t != i).map(|t| point(n) ^ point(t)).fold(1, times);
+    let divisors: Vec<u8> = (0..k).map(|i| inverse(distances(i, i))).collect();
+    let element = |j: usize, i: usize| match construction {
+        Construction::IsalCauchy => inverse(((k + j) ^ i) as u8),
+        _ => times(distances(i, k + j), divisors[i]),
+    };
+    (0..r).map(|j| (0..k).map(|i| element(j, i)).collect()).collect()
+}
+
 /// The Fourier construction's matrix, straight from its formula.
 fn fourier_coefficients(field: Field, k: usize, r: usize) -> Vec<Vec<u8>> {
     let m = k.min(r).next_power_of_two();
@@ -99,7 +134,13 @@ fn fourier_coefficients(field: Field, k: usize, r: usize) -> Vec<Vec<u8>> {
 }
 
 fn coefficients(codec: &Codec) -> Vec<Vec<u8>> {
-    if codec.construction() == Construction::Fourier {
+    if codec.field() == Field::Bytes {
+        return bytewise_coefficients(
+            codec.construction(),
+            codec.data_shards(),
+            codec.parity_shards(),
+        );
+    } else if codec.construction() == Construction::Fourier {
         return fourier_coefficients(codec.field(), codec.data_shards(), codec.parity_shards());
     }
     let row = |row| (0..codec.data_shards()).map(|column| codec.coefficient(row, column)).collect();
@@ -110,6 +151,9 @@ fn coefficients(codec: &Codec) -> Vec<Vec<u8>> {
 /// vectors pin those.
 pub fn encode(codec: &Codec, data: &[Vec<u8>]) -> Vec<Vec<u8>> {
     let mut parity = multiply(codec.field(), codec.transform(), &coefficients(codec), data);
+    if codec.field() == Field::Bytes {
+        return parity;
+    }
     let twin = Codec::builder(codec.data_shards(), codec.parity_shards())
         .construction(codec.construction())
         .field(Field::Gf256);

@@ -2,10 +2,17 @@
 
 use crate::reference;
 use fastrand::Rng;
-use pyrit_core::{Backend, Builder, Codec, Field, Transform};
+use pyrit_core::{Backend, Builder, Codec, Construction, Field, Transform};
 
 pub const FIELDS: [Field; 3] = [Field::Gf16, Field::Gf64, Field::Gf256];
 pub const TRANSFORMS: [Transform; 2] = [Transform::Embedding, Transform::Parity];
+
+pub const BYTEWISE: [Construction; 3] =
+    [Construction::Vandermonde, Construction::IsalCauchy, Construction::Zfec];
+
+pub fn bytewise(construction: Construction, k: usize, r: usize) -> Codec {
+    Codec::builder(k, r).construction(construction).build().unwrap()
+}
 
 pub fn random_shards(rng: &mut Rng, count: usize, len: usize) -> Vec<Vec<u8>> {
     let mut shards = vec![vec![0; len]; count];
@@ -57,12 +64,19 @@ pub fn codes(k: usize, r: usize) -> impl Iterator<Item = Codec> {
 /// per constant, and staged with one group of inputs and with several.
 pub fn codes_for_every_kernel() -> impl Iterator<Item = Codec> {
     let shapes = [(1, 1), (5, 1), (4, 2), (6, 3), (10, 4), (2, 5), (8, 8), (17, 3), (44, 17)];
-    shapes.into_iter().flat_map(|(k, r)| codes(k, r))
+    // For bytes: one group of outputs and several, and the FFT on one run, on whole runs and on any.
+    let of_bytes = [(5, 3), (7, 6), (3, 11), (8, 8), (16, 16), (32, 32), (35, 29)];
+    let of_bytes = of_bytes.map(|(k, r)| bytewise(Construction::Vandermonde, k, r));
+    shapes.into_iter().flat_map(|(k, r)| codes(k, r)).chain(of_bytes)
 }
 
 /// Lengths around every edge: of the tail bytes, of each vector width in a short block, of blocks.
 pub fn edge_lengths(codec: &Codec) -> Vec<usize> {
-    let (w, block) = (codec.field().bits(), codec.block_len());
+    let (w, block) = if codec.field() == Field::Bytes {
+        (1, 128)
+    } else {
+        (codec.field().bits(), codec.block_len())
+    };
     let mut lengths = vec![0, 1, 7, 63, 64, 65, 3 * block + 5, 4 * block];
     for blocks in [0, 1, 2] {
         for plane in [1, 8, 16, 17, 32, 33, 64] {
@@ -73,15 +87,18 @@ pub fn edge_lengths(codec: &Codec) -> Vec<usize> {
     lengths
 }
 
-/// Any field, transform and backend, with `r` of at least `least_parity`.
+/// Any field, transform, bytewise construction and backend, with `r` of at least `least_parity`.
 pub fn random_codec(rng: &mut Rng, least_parity: usize) -> Codec {
-    let field = FIELDS[rng.usize(..3)];
+    let field = FIELDS.get(rng.usize(..4)).copied().unwrap_or(Field::Bytes);
     let most = if rng.u8(..4) == 0 { field.size() } else { field.size().min(24) };
     let total = rng.usize(least_parity + 1..=most);
     let k = rng.usize(1..=total - least_parity);
     let backend = rng.choice(Backend::available().collect::<Vec<_>>()).unwrap();
-    let builder = Codec::builder(k, total - k).field(field).transform(TRANSFORMS[rng.usize(..2)]);
-    builder.backend(backend).build().unwrap()
+    let builder = Codec::builder(k, total - k).field(field).backend(backend);
+    match field {
+        Field::Bytes => builder.construction(BYTEWISE[rng.usize(..3)]).build().unwrap(),
+        _ => builder.transform(TRANSFORMS[rng.usize(..2)]).build().unwrap(),
+    }
 }
 
 /// Asserts equality without printing megabytes.

@@ -72,22 +72,4 @@ impl Shards<'_> {
             }
         }
     }
-
-    /// Delivers the product for one byte of an output.
-    ///
-    /// # Safety
-    ///
-    /// The output exists and has that byte.
-    #[inline(always)]
-    pub(super) unsafe fn emit_byte(&self, output: usize, offset: usize, product: u8) {
-        // SAFETY: the caller vouches for the byte, which is written only in the modes that allow it.
-        unsafe {
-            let byte = self.output(output).add(offset);
-            match self.mode {
-                Mode::Overwrite => *byte = product,
-                Mode::Add => *byte ^= product,
-                Mode::Compare => self.differs.set(self.differs.get() || *byte != product),
-            }
-        }
-    }
 }

@@ -17,11 +17,11 @@ mod table;
 mod window;
 
 // The kernels:
+pub mod bytewise;
 pub mod column;
 pub mod fourier;
 pub mod per_constant;
 pub mod staged;
-pub mod tail;
 pub mod whole_matrix;
 pub mod xor;
 

@@ -42,7 +42,7 @@ pub(crate) fn tile_len(step: usize, outputs: usize) -> Option<usize> {
 pub(crate) fn apply(kernels: Kernels, shards: &mut Shards, len: usize, multiply: impl Fn(&Shards)) {
     let (slot_len, end) = (PLANE_LEN + len, shards.len - shards.len % len);
     let can_stream = shards.mode == Mode::Overwrite && shards.start == 0 && end > 0;
-    let Some(write_out) = kernels.0.stream.filter(|_| can_stream) else { return };
+    let Some(write_out) = kernels.table.stream.filter(|_| can_stream) else { return };
     assert!(len.is_multiple_of(PLANE_LEN) && shards.outputs() * slot_len <= FRAME_LEN);
     with_frame::<FRAME_LEN, _>(|scratch| {
         // SAFETY: the slots fit the frame.

@@ -1,7 +1,8 @@
 //! The list of one instruction set's kernels, as `pyrit_codegen::kernels!` fills it in.
 
+use super::bytewise::ByteKernels;
 use super::sweep::Pass;
-use super::{PLANE_LEN, Shards, column, fourier, per_constant, staged, stream, tail, whole_matrix};
+use super::{PLANE_LEN, Shards, column, fourier, per_constant, staged, stream, whole_matrix};
 
 /// Runs a kernel on the bytes of every shard from an offset on, with the target features switched on.
 /// Returns where it stopped.
@@ -71,8 +72,6 @@ pub struct CodeKernels {
 pub struct KernelTable {
     /// [`super::xor::run`].
     pub xor: Entry<()>,
-    /// [`tail::run`].
-    pub tail: Entry<tail::Arguments>,
     /// [`stream::run`], if the instruction set can write past the caches.
     pub stream: Option<stream::Entry>,
     /// For each field, smallest first: the embedding, then the parity transform.
@@ -81,13 +80,22 @@ pub struct KernelTable {
 
 /// Kernels that this CPU can run. Holding one is the proof, and so is holding any part of its table.
 #[derive(Clone, Copy)]
-pub struct Kernels(pub(crate) &'static KernelTable);
+pub struct Kernels {
+    pub(crate) table: &'static KernelTable,
+    pub(crate) bytes: &'static ByteKernels,
+}
 
 impl Kernels {
     /// # Safety
     ///
-    /// `pyrit_codegen::kernels!` made the table, and the CPU has the features named in that call.
-    pub const unsafe fn new(table: &'static KernelTable) -> Kernels {
-        Kernels(table)
+    /// `pyrit_codegen::kernels!` and `bytewise_kernels!` made the tables, and the CPU has the features
+    /// named in those calls.
+    pub const unsafe fn new(table: &'static KernelTable, bytes: &'static ByteKernels) -> Kernels {
+        Kernels { table, bytes }
+    }
+
+    /// How they multiply bytes.
+    pub fn variant(&self) -> &'static str {
+        self.bytes.name
     }
 }

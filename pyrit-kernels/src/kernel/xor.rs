@@ -13,7 +13,7 @@ pub(crate) const LONGEST_STEP: usize = 256;
 #[inline]
 pub(crate) fn apply(kernels: Kernels, shards: &Shards) {
     // SAFETY: `Kernels` proves the CPU, and the start is the shards'.
-    unsafe { (kernels.0.xor)(shards, &(), shards.start) };
+    unsafe { (kernels.table.xor)(shards, &(), shards.start) };
 }
 
 /// Sums `X` vectors of each of `W` lines.

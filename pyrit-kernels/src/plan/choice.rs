@@ -1,6 +1,7 @@
 //! Which kernel suits a matrix.
 
-use super::Target;
+use super::{Symbols, Target};
+use crate::kernel::bytewise::runs::Runs;
 use crate::kernel::fourier::{Fourier, Network};
 use crate::kernel::whole_matrix::Unrolled;
 use crate::kernel::{CodeKernels, Matrix, PLANE_LEN, per_constant};
@@ -66,11 +67,20 @@ fn tenths_of_terms(cost: usize) -> usize {
 
 /// The FFT kernel, where it pays.
 pub fn fourier(target: Target, network: &Network) -> Option<Fourier> {
-    let on =
-        |kernels| Fourier::new(target.code_of(kernels).fourier?, network, target.transform != 0);
+    let converts = matches!(target.symbols, Symbols::Planes { transform: 1, .. });
+    let on = |kernels| Fourier::new(target.code_of(kernels)?.fourier?, network, converts);
     let fourier = on(target.kernels).or_else(|| on(target.narrow_kernels))?;
     // Narrower vectors take more passes, though each is a little faster.
-    let narrowing = if fourier.width() < target.code().fourier?.kernel.width { 15 } else { 10 };
+    let narrowing = if fourier.width() < target.code()?.fourier?.kernel.width { 15 } else { 10 };
     let (inputs, outputs) = network.size();
     (tenths_of_terms(fourier.cost()) * narrowing < 100 * inputs * outputs).then_some(fourier)
+}
+
+/// With fewer inputs or outputs, the butterflies of either side cost more than the matrix.
+pub const LEAST_SHARDS_FOR_RUNS: usize = 8;
+
+/// Whether the FFT for bytes is faster than the matrix.
+pub fn prefers_runs(target: Target, runs: &Runs, (inputs, outputs): (usize, usize)) -> bool {
+    let costs = target.kernels.bytes.costs;
+    2 * runs.cost(costs) < inputs * outputs * costs.two_shared
 }

@@ -3,10 +3,11 @@
 use super::Target;
 use super::choice::{self, Direct};
 use super::memory::{self, COPY_FROM_READS, Usage};
+use crate::kernel::bytewise::{self, Products, matrix::Columns, runs::Runs};
 use crate::kernel::fourier::{Fourier, Network};
 use crate::kernel::staged::Staged;
-use crate::kernel::{MAX_SHARDS, Matrix, PLANE_LEN, Prefetch, Shards, Stripe};
-use crate::kernel::{column, scratch, stream, tail, xor};
+use crate::kernel::{CodeKernels, MAX_SHARDS, Matrix, PLANE_LEN, Prefetch, Shards, Stripe};
+use crate::kernel::{column, scratch, stream, xor};
 use alloc::{vec, vec::Vec};
 use core::cell::Cell;
 
@@ -18,20 +19,50 @@ enum Method {
     /// For a matrix of ones.
     Xor,
     /// For one input.
-    Column,
+    Column(&'static CodeKernels),
     Fourier(Fourier),
     /// A direct kernel that needs no other.
     Direct(Direct),
     /// The staged kernel does what the direct one leaves, or all if the inputs are crowded.
     Either(Direct, Staged),
     Staged(Staged),
+    /// There are no planes, so the matrix kernel for bytes does all.
+    Bytes,
+    Runs(Runs),
+}
+
+impl Method {
+    fn for_planes(
+        target: Target,
+        code: &'static CodeKernels,
+        matrix: Matrix,
+        hints: Hints,
+    ) -> Method {
+        if matrix.inputs == 1 {
+            return Method::Column(code);
+        } else if let Some(fourier) =
+            hints.network.and_then(|network| choice::fourier(target, network))
+        {
+            return Method::Fourier(fourier);
+        }
+        let staged = || Staged::new(&code.staged, matrix);
+        match Direct::for_matrix(code, matrix, hints.cauchy) {
+            Some(direct) if direct.reach().1 && direct.reads(matrix.outputs) < COPY_FROM_READS => {
+                Method::Direct(direct)
+            }
+            Some(direct) => Method::Either(direct, staged()),
+            None => Method::Staged(staged()),
+        }
+    }
 }
 
 /// What may open a faster way to the same bytes as the planes' matrix gives.
-#[derive(Clone, Copy, Default)]
+#[derive(Default)]
 pub struct Hints<'a> {
     /// The matrix as butterflies.
     pub network: Option<&'a Network>,
+    /// A matrix over bytes, as runs of the length that the target asks for.
+    pub runs: Option<Runs>,
     /// It is the Cauchy code's, from the first of these lists of shards to the second.
     pub cauchy: Option<(&'a [usize], &'a [usize])>,
 }
@@ -42,14 +73,16 @@ pub struct Program {
     target: Target,
     inputs: usize,
     outputs: usize,
-    /// The matrix, the matrix for the tail bytes, and padding for a vector to read.
+    /// The matrix, and then that for the last bytes if it is another.
     columns: Vec<u8>,
+    /// Where the matrix for bytes starts, and its field.
+    bytes: (usize, &'static Products),
     method: Method,
 }
 
 impl Program {
-    /// `fill` writes two matrices, column after column: one over the target's field for the planes,
-    /// and one over `Gf256` for the bytes after them.
+    /// `fill` writes two matrices, column after column: one over the target's field, and one over `Gf256`
+    /// for the bytes after the planes. The second is empty if the first has 8 bits, and so serves.
     ///
     /// # Panics
     ///
@@ -63,37 +96,34 @@ impl Program {
     ) -> Program {
         assert!((1..=MAX_SHARDS).contains(&inputs) && outputs <= MAX_SHARDS);
         let len = inputs * outputs;
-        let mut columns = vec![0; 2 * len + PLANE_LEN];
-        let (elements, tail) = columns[..2 * len].split_at_mut(len);
+        let code = target.code();
+        let second = if code.is_some_and(|code| code.planes < 8) { len } else { 0 };
+        let mut columns = vec![0; len + second];
+        let (elements, tail) = columns.split_at_mut(len);
         fill(elements, tail);
 
-        let (code, matrix) = (target.code(), Matrix { elements, inputs, outputs });
-        let method = if elements.iter().chain(&*tail).all(|&constant| constant == 1) {
-            Method::Xor
-        } else if inputs == 1 {
-            Method::Column
-        } else if let Some(fourier) =
-            hints.network.and_then(|network| choice::fourier(target, network))
-        {
-            Method::Fourier(fourier)
-        } else {
-            let staged = || Staged::new(&code.staged, matrix);
-            match Direct::for_matrix(code, matrix, hints.cauchy) {
-                Some(direct) if direct.reach().1 && direct.reads(outputs) < COPY_FROM_READS => {
-                    Method::Direct(direct)
-                }
-                Some(direct) => Method::Either(direct, staged()),
-                None => Method::Staged(staged()),
-            }
+        let method = match code {
+            _ if columns.iter().all(|&constant| constant == 1) => Method::Xor,
+            Some(code) => Method::for_planes(
+                target,
+                code,
+                Matrix { elements: &columns[..len], inputs, outputs },
+                hints,
+            ),
+            None => hints
+                .runs
+                .filter(|runs| choice::prefers_runs(target, runs, (inputs, outputs)))
+                .map_or(Method::Bytes, Method::Runs),
         };
-        Program { target, inputs, outputs, columns, method }
+        let products = if code.is_some() { Products::of_gf256() } else { Products::of_bytes() };
+        Program { target, inputs, outputs, columns, bytes: (second, products), method }
     }
 
     /// The same matrix on other kernels.
     pub fn on(&self, target: Target) -> Program {
         Program::new(target, (self.inputs, self.outputs), Hints::default(), |matrix, tail| {
             matrix.copy_from_slice(&self.columns[..matrix.len()]);
-            tail.copy_from_slice(&self.columns[matrix.len()..][..matrix.len()]);
+            tail.copy_from_slice(&self.columns[matrix.len()..]);
         })
     }
 
@@ -142,7 +172,8 @@ impl Program {
             _ => None,
         };
         let first = column * self.outputs;
-        let done = column::apply(self.target.code(), &self.columns[first..], unrolled, &shards);
+        let planes = |code| column::apply(code, &self.columns[first..], unrolled, &shards);
+        let done = self.target.code().map_or(0, planes);
         self.finish(&shards, done, first, 0);
     }
 
@@ -160,20 +191,25 @@ impl Program {
         self.multiply(shards, copies);
     }
 
+    fn block_len(&self) -> usize {
+        self.target.code().map_or(1, |code| code.planes * PLANE_LEN)
+    }
+
     /// Whether the inputs would evict each other before the direct kernel is done with them. The staged
     /// kernel reads each once.
     fn must_copy(&self, shards: &Shards) -> bool {
-        let block_len = self.target.code().planes * PLANE_LEN;
         matches!(&self.method, Method::Either(direct, _) if direct.reads(self.outputs) >= COPY_FROM_READS)
-            && memory::crowd(shards.input_addresses(), block_len) > self.target.l1_ways
+            && memory::crowd(shards.input_addresses(), self.block_len()) > self.target.l1_ways
     }
 
     /// For streaming, if the tiles fit beside the kernel's own scratch.
     fn tile_len(&self, copies: bool) -> Option<usize> {
-        let block_len = self.target.code().planes * PLANE_LEN;
+        let block_len = self.block_len();
         let (step, scratch_len) = match &self.method {
             Method::Xor => (xor::LONGEST_STEP, 0),
-            Method::Column => (2 * block_len, 0),
+            Method::Bytes => (bytewise::matrix::LONGEST_STEP, 0),
+            Method::Runs(runs) => (bytewise::matrix::LONGEST_STEP, runs.scratch_len()),
+            Method::Column(_) => (2 * block_len, 0),
             Method::Fourier(fourier) => (block_len, fourier.scratch_len),
             Method::Direct(direct) => (direct.reach().0, 0),
             Method::Either(direct, _) if !copies => (direct.reach().0, 0),
@@ -184,12 +220,13 @@ impl Program {
         stream::tile_len(step, self.outputs).filter(|_| scratch_len <= scratch::MEDIUM)
     }
 
-    /// A packet's call goes from here straight to the encoder, so that is tested for first.
+    /// A packet's call goes from here straight to its kernel, so those are tested for first.
     #[inline(always)]
     fn multiply(&self, shards: &Shards, copies: bool) {
         let done = match &self.method {
             Method::Direct(Direct::WholeMatrix(unrolled)) => unrolled.apply(shards),
-            _ => self.multiply_planes(shards, copies),
+            Method::Bytes => 0,
+            _ => self.multiply_otherwise(shards, copies),
         };
         if done < shards.end() {
             self.finish(shards, done, 0, self.outputs);
@@ -197,7 +234,7 @@ impl Program {
     }
 
     /// Returns where it stopped.
-    fn multiply_planes(&self, shards: &Shards, copies: bool) -> usize {
+    fn multiply_otherwise(&self, shards: &Shards, copies: bool) -> usize {
         assert!((shards.inputs(), shards.outputs()) == (self.inputs, self.outputs));
         let directly = |direct: &Direct| match direct {
             Direct::WholeMatrix(unrolled) => unrolled.apply(shards),
@@ -208,7 +245,9 @@ impl Program {
                 xor::apply(self.target.kernels, shards);
                 shards.end()
             }
-            Method::Column => column::apply(self.target.code(), &self.columns, None, shards),
+            Method::Bytes => 0,
+            Method::Runs(runs) => runs.apply(self.target.kernels.bytes, shards),
+            Method::Column(code) => column::apply(code, &self.columns, None, shards),
             Method::Fourier(fourier) => fourier.apply(shards),
             Method::Direct(direct) => directly(direct),
             Method::Either(direct, staged) if !copies => staged.apply(shards, directly(direct)),
@@ -216,12 +255,13 @@ impl Program {
         }
     }
 
-    /// Does the bytes after the planes, which end at `done`. The inputs' columns start at `first`, and
+    /// Does the bytes from `done` on, each of which is a symbol. The inputs' columns start at `first`, and
     /// are `stride` apart.
     fn finish(&self, shards: &Shards, done: usize, first: usize, stride: usize) {
-        if done < shards.end() && self.outputs > 0 {
-            let columns = &self.columns[self.inputs * self.outputs + first..];
-            tail::apply(self.target.kernels, columns, stride, shards, done);
+        if done < shards.end() {
+            let (start, products) = self.bytes;
+            let columns = Columns { elements: &self.columns[start + first..], stride, products };
+            bytewise::matrix::apply(self.target.kernels.bytes, columns, shards, done);
         }
     }
 }

@@ -26,7 +26,7 @@ macro_rules! bitwise_methods {
     )*};
 }
 
-/// The methods `stream`, `in_one_register`, `fence` and `prefetch` of a [`Vector`](crate::vector::Vector) that wraps one x86 register.
+/// The items `CAN_STREAM`, `stream`, `in_one_register`, `fence` and `prefetch` of a [`Vector`](crate::vector::Vector) that wraps one x86 register.
 #[macro_export]
 macro_rules! x86_cache_methods {
     ($features:literal, $stream:ident) => {
@@ -54,6 +54,53 @@ macro_rules! x86_cache_methods {
         unsafe fn prefetch(line: *const u8) {
             // Into L2. On a Zen 4, fetching cold shards into L1 is slower than not prefetching at all.
             core::arch::x86_64::_mm_prefetch(line.cast(), core::arch::x86_64::_MM_HINT_T1);
+        }
+    };
+}
+
+/// [`Shuffle`](crate::vector::Shuffle) for a type that wraps one x86 register, from its target features
+/// and the names of five intrinsics.
+#[macro_export]
+macro_rules! x86_shuffle {
+    ($vector:ty, $features:literal, $broadcast:path, $splat:ident, $and:ident, $shift:ident, $shuffle:ident) => {
+        impl $crate::vector::Shuffle for $vector {
+            #[inline]
+            #[target_feature(enable = $features)]
+            unsafe fn table(entries: &[u8; 16]) -> Self {
+                Self($broadcast(core::arch::x86_64::_mm_loadu_si128(entries.as_ptr().cast())))
+            }
+
+            #[inline]
+            #[target_feature(enable = $features)]
+            unsafe fn nibbles(bytes: &Self) -> [Self; 2] {
+                [Self($and(bytes.0, $splat(15))), Self($and($shift(bytes.0, 4), $splat(15)))]
+            }
+
+            #[inline]
+            #[target_feature(enable = $features)]
+            unsafe fn look_up(table: &Self, nibbles: &Self) -> Self {
+                Self($shuffle(table.0, nibbles.0))
+            }
+        }
+    };
+}
+
+/// [`Affine`](crate::vector::Affine) in the same manner, from two intrinsics.
+#[macro_export]
+macro_rules! x86_affine {
+    ($vector:ty, $features:literal, $splat:ident, $affine:ident) => {
+        impl $crate::vector::Affine for $vector {
+            #[inline]
+            #[target_feature(enable = $features)]
+            unsafe fn bit_matrix(rows: u64) -> Self {
+                Self($splat(rows.cast_signed()))
+            }
+
+            #[inline]
+            #[target_feature(enable = $features)]
+            unsafe fn transform(bytes: &Self, matrix: &Self) -> Self {
+                Self($affine(bytes.0, matrix.0, 0))
+            }
         }
     };
 }

@@ -108,17 +108,27 @@ pub unsafe trait Vector: Copy {
     unsafe fn in_one_register(address: *const u8) -> *const u8 {
         address
     }
+}
 
-    /// For each of at least the first `len` bytes, `tables[0][low nibble] ^ tables[1][high nibble]`.
-    #[inline]
-    unsafe fn look_up(bytes: &Self, len: usize, [low, high]: &[[u8; 16]; 2]) -> Self {
-        let mut result = *bytes;
-        // SAFETY: a vector is plain bytes, whatever their values.
-        let lanes: &mut [u8] =
-            unsafe { core::slice::from_raw_parts_mut((&raw mut result).cast(), len) };
-        for byte in lanes {
-            *byte = low[usize::from(*byte & 15)] ^ high[usize::from(*byte >> 4)];
-        }
-        result
-    }
+/// A register whose bytes can be looked up in a table of 16. That may take further CPU features.
+#[allow(clippy::missing_safety_doc, reason = "as for `Vector`")]
+pub trait Shuffle: Vector {
+    /// The table, as [`Shuffle::look_up`] takes it.
+    unsafe fn table(entries: &[u8; 16]) -> Self;
+
+    /// The low nibble of each byte, and the high one.
+    unsafe fn nibbles(bytes: &Self) -> [Self; 2];
+
+    /// The entry for each nibble.
+    unsafe fn look_up(table: &Self, nibbles: &Self) -> Self;
+}
+
+/// A register whose bytes can be multiplied by a bit matrix. That takes GFNI.
+#[allow(clippy::missing_safety_doc, reason = "as for `Vector`")]
+pub trait Affine: Vector {
+    /// The matrix, as [`Affine::transform`] takes it.
+    unsafe fn bit_matrix(rows: u64) -> Self;
+
+    /// The product for each byte.
+    unsafe fn transform(bytes: &Self, matrix: &Self) -> Self;
 }

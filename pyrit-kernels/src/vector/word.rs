@@ -7,6 +7,13 @@ use super::Vector;
 #[repr(C)]
 pub(crate) struct Words(u64, u64);
 
+impl Words {
+    #[inline(always)]
+    pub fn map(self, change: impl Fn(u64) -> u64) -> Words {
+        Words(change(self.0), change(self.1))
+    }
+}
+
 // SAFETY: integers are plain bytes, and need no CPU feature.
 unsafe impl Vector for Words {
     #[inline]

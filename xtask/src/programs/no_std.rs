@@ -7,7 +7,7 @@ extern crate alloc;
 
 use alloc::{vec, vec::Vec};
 use core::alloc::{GlobalAlloc, Layout};
-use pyrit_core::{Backend, Codec};
+use pyrit_core::{Backend, Codec, Construction};
 
 #[link(name = "c")]
 unsafe extern "C" {
@@ -53,12 +53,13 @@ extern "C" fn _Unwind_Resume() -> ! {
 #[unsafe(no_mangle)]
 extern "C" fn main() -> i32 {
     for (k, r) in [(10, 4), (4, 8), (17, 3), (40, 20), (20, 40), (80, 20), (1, 100)] {
-        for len in [101, 1203] {
+        for (len, construction) in [(101, Construction::Cauchy), (1203, Construction::Cauchy), (3001, Construction::Vandermonde)] {
+            let builder = Codec::builder(k, r).construction(construction);
             let data: Vec<Vec<u8>> = (1..=k).map(|shard| (0..len).map(|at| (at * at / shard) as u8).collect()).collect();
             let mut expected = vec![vec![0; len]; r];
-            Codec::new(k, r).unwrap().encode(&data, &mut expected).unwrap();
+            builder.clone().build().unwrap().encode(&data, &mut expected).unwrap();
             for backend in Backend::available() {
-                let codec = Codec::builder(k, r).backend(backend).build().unwrap();
+                let codec = builder.clone().backend(backend).streaming(true).build().unwrap();
                 assert!(codec.verify(&data, &expected).unwrap());
                 let mut parity = expected.clone();
                 codec.update(0, &data[0], &data[k - 1], &mut parity).unwrap();

@@ -91,7 +91,7 @@ fn unrolled_rows(field: Field) -> usize {
     match field {
         Field::Gf16 => 15,
         Field::Gf64 => 63,
-        Field::Gf256 => 0,
+        Field::Gf256 | Field::Bytes => 0,
     }
 }
 

@@ -1,0 +1,116 @@
+//! The constructions that write other libraries' bytes. The reference has no FFT.
+
+use crate::fourier::check_random_losses;
+use crate::kernels::{check_matrix, exercise};
+use crate::reference;
+use crate::support::*;
+use fastrand::Rng;
+use pyrit_core::{Codec, Construction, Field, Transform};
+
+#[test]
+fn every_constant_in_every_row_at_every_length_of_a_pass() {
+    let rng = &mut Rng::with_seed(120);
+    for rows in 1..=13 {
+        for start in (0..=255u8).step_by(3) {
+            let constant = |row: u8, column: u8| start.wrapping_add(column + 7 * row);
+            let matrix: Vec<Vec<u8>> =
+                (0..rows).map(|row| (0..3).map(|column| constant(row, column)).collect()).collect();
+            let len = 2 * usize::from(start) + usize::from(rows);
+            let (inputs, transform) = (random_shards(rng, 3, len), TRANSFORMS[len % 2]);
+            check_matrix(rng, Field::Bytes, transform, &matrix, &inputs);
+        }
+    }
+}
+
+#[test]
+fn coefficients_and_arithmetic_are_the_references() {
+    for codec in BYTEWISE.map(|construction| bytewise(construction, 200, 56)) {
+        let units: Vec<Vec<u8>> =
+            (0..200).map(|i| (0..200).map(|at| u8::from(at == i)).collect()).collect();
+        for (row, expected) in reference::encode(&codec, &units).into_iter().enumerate() {
+            assert!((0..200).map(|column| codec.coefficient(row, column)).eq(expected));
+        }
+    }
+    for (a, b) in (0..=255).flat_map(|a| (1..=255).map(move |b| (a, b))) {
+        let product = reference::field_product(Field::Bytes, a, b);
+        assert_eq!((Field::Bytes.mul(a, b), Field::Bytes.div(product, b)), (Ok(product), Ok(a)));
+    }
+}
+
+#[test]
+fn the_widest_shapes() {
+    let rng = &mut Rng::with_seed(121);
+    let shapes = [
+        (1, 0),
+        (256, 0),
+        (255, 1),
+        (1, 255),
+        (64, 64),
+        (128, 128),
+        (16, 240),
+        (224, 32),
+        (100, 50),
+    ];
+    for ((k, r), construction) in
+        shapes.into_iter().flat_map(|shape| BYTEWISE.map(|one| (shape, one)))
+    {
+        let codec = bytewise(construction, k, r);
+        for len in [15, 333] {
+            let shards = stripe(rng, &codec, len);
+            on_every_backend(&codec)
+                .for_each(|codec| exercise(rng, &codec, &shards, &mut shards.clone()));
+        }
+    }
+}
+
+#[test]
+fn random_losses_of_random_shapes() {
+    let rng = &mut Rng::with_seed(122);
+    for round in 0..150 {
+        let k = rng.usize(1..=[20, 64, 200][round / 3 % 3]);
+        let codec = bytewise(BYTEWISE[round % 3], k, rng.usize(1..=(256 - k).min(2 * k)));
+        check_random_losses(rng, &codec);
+    }
+}
+
+#[test]
+fn shards_can_be_cut_and_padded_anywhere() {
+    let rng = &mut Rng::with_seed(123);
+    for codec in BYTEWISE.map(|construction| bytewise(construction, 5, 3)) {
+        assert_eq!((codec.field(), codec.block_len()), (Field::Bytes, 1));
+        let shards = stripe(rng, &codec, 700);
+        for cut in 0..700 {
+            let pieces: Vec<_> =
+                shards.iter().map(|shard| [&shard[cut..], &[0; 5]].concat()).collect();
+            assert!(codec.verify(&pieces[..5], &pieces[5..]).unwrap());
+        }
+        assert!(bytewise(codec.construction(), 5, 2).verify(&shards[..5], &shards[5..7]).unwrap());
+    }
+}
+
+#[test]
+fn the_ring_and_the_bytes_do_not_mix() {
+    let zfec = || Codec::builder(4, 2).construction(Construction::Zfec);
+    let cases = [
+        (zfec().field(Field::Gf256), "the Zfec construction takes the field Bytes, not Gf256"),
+        (
+            zfec().transform(Transform::Parity),
+            "the Zfec construction is bytewise, and has no Parity transform",
+        ),
+        (
+            Codec::builder(4, 2).field(Field::Bytes),
+            "the Cauchy construction takes the field Gf16, Gf64 or Gf256, not Bytes",
+        ),
+        (
+            Codec::builder(4, 2).construction(Construction::Fourier).field(Field::Bytes),
+            "the Fourier construction takes the field Gf16, Gf64 or Gf256, not Bytes",
+        ),
+        (
+            Codec::builder(200, 57).construction(Construction::Zfec),
+            "200+57 shards are too many: Bytes holds 256",
+        ),
+    ];
+    for (builder, message) in cases {
+        assert_eq!(builder.build().unwrap_err().to_string(), message);
+    }
+}

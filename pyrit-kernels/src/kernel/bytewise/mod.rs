@@ -1,0 +1,61 @@
+//! The kernels for symbols that are whole bytes: all of a bytewise code, and the last bytes of a shard
+//! after its planes. They know nothing of planes or rings.
+
+pub mod matrix;
+pub mod multiplier;
+mod products;
+pub mod runs;
+
+use super::Entry;
+pub use products::Products;
+
+/// The kernels of one way to multiply, as [`bytewise_kernels!`](crate::bytewise_kernels) fills it in.
+pub struct ByteKernels {
+    /// [`multiplier::Multiplier::NAME`].
+    pub name: &'static str,
+    /// [`matrix::run`], for one output, for two, and so on.
+    pub rows: &'static [Entry<matrix::Arguments>],
+    /// [`runs::run`].
+    pub runs: Entry<runs::Arguments>,
+    /// The points in one of its runs.
+    pub run_len: usize,
+    /// The size of a register.
+    pub vector_len: usize,
+    /// [`multiplier::Multiplier::COSTS`].
+    pub costs: multiplier::Costs,
+}
+
+/// A `&'static` [`ByteKernels`].
+///
+/// - `features`: the target features to enable at each entry point, if any.
+/// - `vectors`: for one output, two and so on, how many of each the matrix kernel keeps in registers.
+/// - `run_len`: the vectors that an FFT keeps in registers, 8 or 16.
+#[macro_export]
+macro_rules! bytewise_kernels {
+    ($multiplier:ty, $(features: $features:literal,)? vectors: [$($rows:literal => $vectors:literal),*], run_len: $run_len:literal) => {{
+        use $crate::kernel::Shards;
+        use $crate::kernel::bytewise::{ByteKernels, matrix, multiplier::Multiplier, runs};
+
+        $(#[target_feature(enable = $features)])?
+        unsafe fn rows<const ROWS: usize, const X: usize>(shards: &Shards, arguments: &matrix::Arguments, start: usize) -> usize {
+            // SAFETY: an entry point needs what its loop does.
+            unsafe { matrix::run::<$multiplier, ROWS, X>(shards, arguments, start) }
+        }
+
+        $(#[target_feature(enable = $features)])?
+        unsafe fn by_runs(shards: &Shards, arguments: &runs::Arguments, start: usize) -> usize {
+            // SAFETY: an entry point needs what its loop does.
+            unsafe { runs::run::<$multiplier, $run_len>(shards, arguments, start) }
+        }
+
+        static KERNELS: ByteKernels = ByteKernels {
+            name: <$multiplier>::NAME,
+            rows: &[$(rows::<$rows, $vectors>),*],
+            runs: by_runs,
+            run_len: $run_len,
+            vector_len: size_of::<<$multiplier as Multiplier>::Vector>(),
+            costs: <$multiplier>::COSTS,
+        };
+        &KERNELS
+    }};
+}
