@@ -1,7 +1,7 @@
 /* Reproduces the golden vectors, and so shows that a build gives the bytes of every other.
  *
  *     cc golden.c $(pkg-config --cflags --libs pyrit) -o golden
- *     ./golden pyrit-core/tests/golden/vectors.txt pyrit-core/tests/golden/fourier.txt
+ *     ./golden $(find pyrit-core/tests -name '*.txt')
  */
 #include <inttypes.h>
 #include <pyrit.h>
@@ -52,12 +52,16 @@ static int check_file(const char *path) {
                    expected) != 7)
             continue;
         pyrit_options options = {0};
-        options.field = strcmp(field, "Gf16") == 0   ? PYRIT_FIELD_GF16
-                        : strcmp(field, "Gf64") == 0 ? PYRIT_FIELD_GF64
-                                                     : PYRIT_FIELD_GF256;
+        options.field = strcmp(field, "Gf16") == 0    ? PYRIT_FIELD_GF16
+                        : strcmp(field, "Gf64") == 0  ? PYRIT_FIELD_GF64
+                        : strcmp(field, "Bytes") == 0 ? PYRIT_FIELD_BYTES
+                                                      : PYRIT_FIELD_GF256;
         if (strcmp(code, "Embedding") == 0) options.transform = PYRIT_TRANSFORM_EMBEDDING;
         if (strcmp(code, "Parity") == 0) options.transform = PYRIT_TRANSFORM_PARITY;
         if (strcmp(code, "Fourier") == 0) options.construction = PYRIT_CONSTRUCTION_FOURIER;
+        if (strcmp(code, "Vandermonde") == 0) options.construction = PYRIT_CONSTRUCTION_VANDERMONDE;
+        if (strcmp(code, "IsalCauchy") == 0) options.construction = PYRIT_CONSTRUCTION_ISAL_CAUCHY;
+        if (strcmp(code, "Zfec") == 0) options.construction = PYRIT_CONSTRUCTION_ZFEC;
         if (holds(kind, &options, k, r, len, expected)) {
             passed++;
         } else {

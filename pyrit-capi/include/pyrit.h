@@ -48,6 +48,11 @@
 #define PYRIT_FIELD_GF256 8
 
 /**
+ * The field of the bytewise constructions, modulo x^8+x^4+x^3+x^2+1. It has no blocks.
+ */
+#define PYRIT_FIELD_BYTES 1
+
+/**
  * The default if k >= r.
  */
 #define PYRIT_TRANSFORM_EMBEDDING 1
@@ -67,6 +72,22 @@
  * later, and the transform is the embedding.
  */
 #define PYRIT_CONSTRUCTION_FOURIER 2
+
+/**
+ * Bytewise, with the bytes of klauspost/reedsolomon's default. The bytewise constructions take only
+ * PYRIT_FIELD_BYTES and no parity transform, and their shards can be cut and padded anywhere.
+ */
+#define PYRIT_CONSTRUCTION_VANDERMONDE 3
+
+/**
+ * Bytewise, with the bytes of ISA-L's gf_gen_cauchy1_matrix.
+ */
+#define PYRIT_CONSTRUCTION_ISAL_CAUCHY 4
+
+/**
+ * Bytewise, with the bytes of zfec.
+ */
+#define PYRIT_CONSTRUCTION_ZFEC 5
 
 /**
  * For any CPU.
@@ -104,7 +125,7 @@ typedef struct pyrit_codec pyrit_codec;
 typedef struct pyrit_encoder pyrit_encoder;
 
 /**
- * Computes some shards from k others, as often as you like.
+ * Computes some shards from others, as often as you like.
  */
 typedef struct pyrit_plan pyrit_plan;
 
@@ -204,8 +225,8 @@ pyrit_status pyrit_codec_new(size_t k,
 void pyrit_codec_free(struct pyrit_codec *codec);
 
 /**
- * The bytes in a block: 256, 384 or 512, by the field. Shards can be cut at any multiple of this and
- * the pieces coded apart. It is 0 for NULL.
+ * The bytes in a block: 256, 384 or 512, by the field, or 1 if it is bytewise. Shards
+ * can be cut at any multiple of this and the pieces coded apart. It is 0 for NULL.
  */
 size_t pyrit_codec_block_len(const struct pyrit_codec *codec);
 
@@ -298,6 +319,28 @@ pyrit_status pyrit_encoder_finish(const struct pyrit_encoder *encoder);
  * Frees an encoder, finished or not. It takes NULL.
  */
 void pyrit_encoder_free(struct pyrit_encoder *encoder);
+
+/**
+ * Makes a plan with `columns` inputs and `rows` outputs, at most 256 of each. Output j is the sum over i
+ * of `elements[j * columns + i]` times input i. On an error, `*out` becomes NULL.
+ *
+ * `options` may be NULL, and has no construction. Its default field is PYRIT_FIELD_BYTES, which is
+ * ISA-L's. In the others, `len` must be a multiple of the field's 4, 6 or 8 bits.
+ */
+pyrit_status pyrit_plan_from_matrix(size_t rows,
+                                    size_t columns,
+                                    const uint8_t *elements,
+                                    const struct pyrit_options *options,
+                                    struct pyrit_plan **out);
+
+/**
+ * Overwrites `inverse` with the inverse of the `size` by `size` matrix `elements`, which may be the same
+ * buffer. `options` is as above. A singular matrix is PYRIT_ERROR_ARGUMENT.
+ */
+pyrit_status pyrit_matrix_invert(size_t size,
+                                 const uint8_t *elements,
+                                 const struct pyrit_options *options,
+                                 uint8_t *inverse);
 
 /**
  * Works out how to compute the shards numbered in `wanted`, data or parity, from k of those in

@@ -37,8 +37,8 @@ pub unsafe extern "C" fn pyrit_codec_free(codec: *mut pyrit_codec) {
     unsafe { free(codec) }
 }
 
-/// The bytes in a block: 256, 384 or 512, by the field. Shards can be cut at any multiple of this and
-/// the pieces coded apart. It is 0 for NULL.
+/// The bytes in a block: 256, 384 or 512, by the field, or 1 if it is bytewise. Shards
+/// can be cut at any multiple of this and the pieces coded apart. It is 0 for NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pyrit_codec_block_len(codec: *const pyrit_codec) -> usize {
     // SAFETY: by the header's contract, it is NULL or a handle.

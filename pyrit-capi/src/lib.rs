@@ -8,6 +8,7 @@ mod buffers;
 mod codec;
 mod coding;
 mod encoder;
+mod matrix;
 mod options;
 mod plan;
 mod status;
@@ -15,6 +16,8 @@ mod status;
 pub use codec::*;
 pub use coding::*;
 pub use encoder::*;
+pub use matrix::*;
 pub use options::*;
 pub use plan::*;
+
 pub use status::*;

@@ -14,6 +14,8 @@ pub const PYRIT_FIELD_GF16: u32 = 4;
 pub const PYRIT_FIELD_GF64: u32 = 6;
 /// Up to 256 shards, in blocks of 512 bytes.
 pub const PYRIT_FIELD_GF256: u32 = 8;
+/// The field of the bytewise constructions, modulo x^8+x^4+x^3+x^2+1. It has no blocks.
+pub const PYRIT_FIELD_BYTES: u32 = 1;
 
 /// The default if k >= r.
 pub const PYRIT_TRANSFORM_EMBEDDING: u32 = 1;
@@ -25,6 +27,13 @@ pub const PYRIT_CONSTRUCTION_CAUCHY: u32 = 1;
 /// For wide codes, from about 32+32. Parity shard 0 is not the XOR of the data, parity cannot be added
 /// later, and the transform is the embedding.
 pub const PYRIT_CONSTRUCTION_FOURIER: u32 = 2;
+/// Bytewise, with the bytes of klauspost/reedsolomon's default. The bytewise constructions take only
+/// PYRIT_FIELD_BYTES and no parity transform, and their shards can be cut and padded anywhere.
+pub const PYRIT_CONSTRUCTION_VANDERMONDE: u32 = 3;
+/// Bytewise, with the bytes of ISA-L's gf_gen_cauchy1_matrix.
+pub const PYRIT_CONSTRUCTION_ISAL_CAUCHY: u32 = 4;
+/// Bytewise, with the bytes of zfec.
+pub const PYRIT_CONSTRUCTION_ZFEC: u32 = 5;
 
 /// For any CPU.
 pub const PYRIT_BACKEND_PORTABLE: u32 = 1;
@@ -57,7 +66,8 @@ pub struct pyrit_options {
     pub reserved: [u32; 11],
 }
 
-const FIELDS: [(u32, Field); 3] = [
+const FIELDS: [(u32, Field); 4] = [
+    (PYRIT_FIELD_BYTES, Field::Bytes),
     (PYRIT_FIELD_GF16, Field::Gf16),
     (PYRIT_FIELD_GF64, Field::Gf64),
     (PYRIT_FIELD_GF256, Field::Gf256),
@@ -66,9 +76,12 @@ const TRANSFORMS: [(u32, Transform); 2] = [
     (PYRIT_TRANSFORM_EMBEDDING, Transform::Embedding),
     (PYRIT_TRANSFORM_PARITY, Transform::Parity),
 ];
-const CONSTRUCTIONS: [(u32, Construction); 2] = [
+const CONSTRUCTIONS: [(u32, Construction); 5] = [
     (PYRIT_CONSTRUCTION_CAUCHY, Construction::Cauchy),
     (PYRIT_CONSTRUCTION_FOURIER, Construction::Fourier),
+    (PYRIT_CONSTRUCTION_VANDERMONDE, Construction::Vandermonde),
+    (PYRIT_CONSTRUCTION_ISAL_CAUCHY, Construction::IsalCauchy),
+    (PYRIT_CONSTRUCTION_ZFEC, Construction::Zfec),
 ];
 const BACKENDS: [(u32, Backend); 5] = [
     (PYRIT_BACKEND_PORTABLE, Backend::Portable),
@@ -118,6 +131,28 @@ impl pyrit_options {
         let builder =
             set(builder, ("streaming", self.streaming), &[(1, true)], Builder::streaming)?;
         Ok(set(builder, ("backend", self.backend), &BACKENDS, Builder::backend)?.build()?)
+    }
+
+    /// The settings for a matrix of the user's own, as those of the smallest codec that has them.
+    pub(crate) fn for_matrix(&self) -> Result<Codec> {
+        if self.construction != PYRIT_DEFAULT {
+            let found = self.construction;
+            return Err(fail(
+                PYRIT_ERROR_ARGUMENT,
+                format_args!(
+                    "`options.construction` is {found}, but a matrix takes its place: expected 0"
+                ),
+            ));
+        }
+        let is_bytewise = matches!(self.field, PYRIT_DEFAULT | PYRIT_FIELD_BYTES);
+        if is_bytewise && self.transform == PYRIT_TRANSFORM_PARITY {
+            return Err(fail(
+                PYRIT_ERROR_ARGUMENT,
+                format_args!("a matrix over bytes has no parity transform"),
+            ));
+        }
+        let construction = if is_bytewise { PYRIT_CONSTRUCTION_VANDERMONDE } else { PYRIT_DEFAULT };
+        pyrit_options { construction, ..*self }.build(1, 0)
     }
 
     pub(crate) fn of(codec: &Codec) -> pyrit_options {

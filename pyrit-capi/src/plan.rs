@@ -5,10 +5,10 @@ use crate::codec::pyrit_codec;
 use crate::status::{guard, pyrit_status};
 use pyrit_core::Plan;
 
-/// Computes some shards from k others, as often as you like.
+/// Computes some shards from others, as often as you like.
 pub struct pyrit_plan {
-    plan: Plan,
-    outputs: usize,
+    pub(crate) plan: Plan,
+    pub(crate) outputs: usize,
 }
 
 /// Works out how to compute the shards numbered in `wanted`, data or parity, from k of those in

@@ -102,6 +102,53 @@ fn coding_gives_the_librarys_bytes_and_allocates_nothing() {
 }
 
 #[test]
+fn a_matrix_of_ones_own_mixes_shards_and_its_inverse_brings_them_back() {
+    let (mut matrix, mut plan) = ([1, 1, 2, 0x80], null_mut());
+    let (mut shards, mut mixed) = ([[3, 0, 7], [2, 1, 7]], [[0; 3]; 2]);
+    let mut apply = |matrix: &[u8; 4], from: &[[u8; 3]; 2], to: &mut [[u8; 3]; 2]| unsafe {
+        assert_eq!(pyrit_plan_from_matrix(2, 2, matrix.as_ptr(), null(), &mut plan), PYRIT_OK);
+        let (from, to) =
+            (from.each_ref().map(|row| row.as_ptr()), to.each_mut().map(|row| row.as_mut_ptr()));
+        assert_eq!(pyrit_plan_apply(plan, from.as_ptr(), to.as_ptr(), 3), PYRIT_OK);
+        pyrit_plan_free(plan);
+    };
+    apply(&matrix, &shards, &mut mixed);
+    assert_eq!(mixed, [[1, 1, 0], [0x1b, 0x80, 0xa9]]);
+    let place = matrix.as_mut_ptr();
+    assert_eq!(unsafe { pyrit_matrix_invert(2, place, null(), place) }, PYRIT_OK);
+    shards = [[0; 3]; 2];
+    apply(&matrix, &mixed, &mut shards);
+    assert_eq!(shards, [[3, 0, 7], [2, 1, 7]]);
+
+    let mut fails = |rows, elements, options: pyrit_options, status, words| {
+        assert_fails(
+            unsafe { pyrit_plan_from_matrix(rows, 2, elements, &options, &mut plan) },
+            status,
+            words,
+        );
+    };
+    let (usual, elements) = (pyrit_options::default(), [1, 16].as_ptr());
+    fails(usize::MAX, elements, usual, PYRIT_ERROR_ARGUMENT, "1 to 256 rows");
+    fails(1, null(), usual, PYRIT_ERROR_NULL, "`elements`");
+    fails(
+        1,
+        elements,
+        pyrit_options { field: PYRIT_FIELD_GF16, ..usual },
+        PYRIT_ERROR_ARGUMENT,
+        "16 is not",
+    );
+    fails(
+        1,
+        elements,
+        pyrit_options { construction: 3, ..usual },
+        PYRIT_ERROR_ARGUMENT,
+        "construction",
+    );
+    let singular = unsafe { pyrit_matrix_invert(2, [1; 4].as_ptr(), null(), matrix.as_mut_ptr()) };
+    assert_fails(singular, PYRIT_ERROR_ARGUMENT, "singular");
+}
+
+#[test]
 fn wrong_shards_are_found_and_corrected() {
     let (stripe, mut wrong, mut count) = (Stripe::new(), 9, 9);
     let Stripe { codec, shards, .. } = stripe;

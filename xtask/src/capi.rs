@@ -109,7 +109,8 @@ pub fn test(shell: &Shell) -> Result<()> {
         let flags = flags.split_whitespace();
         Ok(cmd!(user, "cc -std=c99 {WARNINGS...} -g -fsanitize=address,undefined -fno-sanitize-recover=all {source} {flags...} -o {name}").run()?)
     };
-    let vectors = &user.read_dir(root().join("pyrit-core/tests/golden"))?;
+    let mut vectors = user.read_dir(root().join("pyrit-core/tests/golden"))?;
+    vectors.push(root().join("pyrit-core/tests/golden_bytewise/vectors.txt"));
     build("golden", &[])?;
     ensure!(
         cmd!(user, "readelf -d golden").read()?.contains(SONAME),
