@@ -41,8 +41,14 @@ pub fn indices(name: &str, list: &Bound<PyAny>) -> PyResult<Vec<usize>> {
     numbered.map(|(at, index)| number(&format!("{name}[{at}]"), &index)).collect()
 }
 
+/// `IsalCauchy` is "isal-cauchy".
 pub fn name_of(value: impl Debug) -> String {
-    format!("{value:?}").to_lowercase()
+    let text = format!("{value:?}");
+    let (first, rest) = text.split_at(1);
+    let spaced = rest
+        .chars()
+        .flat_map(|letter| letter.is_uppercase().then_some('-').into_iter().chain([letter]));
+    first.chars().chain(spaced).collect::<String>().to_lowercase()
 }
 
 pub fn choice<T: Debug + Copy>(name: &str, text: &str, choices: &[T]) -> PyResult<T> {

@@ -16,7 +16,8 @@ use std::hash::{Hash, Hasher};
 ///
 /// `field` is "gf16", "gf64" or "gf256", and `transform` is "embedding" or "parity". Both change the
 /// parity bytes, and have defaults that follow from k and r. `construction` changes them too: it is "cauchy", or
-/// "fourier" for wide codes from about 32+32. `backend` changes only the speed.
+/// "fourier" for wide codes from about 32+32. "vandermonde", "isal-cauchy" and "zfec" write other libraries'
+/// bytes, in the field "bytes". `backend` changes only the speed.
 #[pyclass(module = "pyrit_ec", frozen, eq, hash)]
 pub struct Codec(pyrit_core::Codec);
 
@@ -57,8 +58,11 @@ impl Codec {
     ) -> PyResult<Codec> {
         let mut builder = pyrit_core::Codec::builder(number("k", k)?, number("r", r)?);
         if let Some(text) = field {
-            builder =
-                builder.field(choice("field", text, &[Field::Gf16, Field::Gf64, Field::Gf256])?);
+            builder = builder.field(choice(
+                "field",
+                text,
+                &[Field::Gf16, Field::Gf64, Field::Gf256, Field::Bytes],
+            )?);
         }
         if let Some(text) = transform {
             builder = builder.transform(choice(
@@ -71,7 +75,13 @@ impl Codec {
             builder = builder.construction(choice(
                 "construction",
                 text,
-                &[Construction::Cauchy, Construction::Fourier],
+                &[
+                    Construction::Cauchy,
+                    Construction::Fourier,
+                    Construction::Vandermonde,
+                    Construction::IsalCauchy,
+                    Construction::Zfec,
+                ],
             )?);
         }
         if let Some(text) = backend {
@@ -96,7 +106,7 @@ impl Codec {
         self.0.parity_shards()
     }
 
-    /// "gf16", "gf64" or "gf256".
+    /// "gf16", "gf64", "gf256" or "bytes".
     #[getter]
     fn field(&self) -> String {
         name_of(self.0.field())
@@ -108,7 +118,7 @@ impl Codec {
         name_of(self.0.transform())
     }
 
-    /// "cauchy" or "fourier".
+    /// "cauchy", "fourier", "vandermonde", "isal-cauchy" or "zfec".
     #[getter]
     fn construction(&self) -> String {
         name_of(self.0.construction())

@@ -5,9 +5,9 @@ use anyhow::{Context, Result};
 use std::path::{Path, PathBuf};
 use xshell::{Shell, cmd};
 
-const TOOLS: [&str; 5] =
-    ["maturin~=1.16", "mypy~=2.5", "numpy~=2.0", "pytest~=9.2", "ruff~=0.17.8"];
-const PEERS: [&str; 2] = ["pyeclib==1.8.0", "zfec~=1.6"];
+const TOOLS: [&str; 6] =
+    ["maturin~=1.16", "mypy~=2.5", "numpy~=2.0", "pytest~=9.2", "ruff~=0.17.8", "zfec~=1.6"];
+const PEERS: [&str; 1] = ["pyeclib==1.8.0"];
 
 /// Returns the Python of a virtual environment in `folder` that has `packages`.
 fn environment(shell: &Shell, folder: &Path, packages: &[&str]) -> Result<PathBuf> {
