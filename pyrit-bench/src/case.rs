@@ -17,7 +17,7 @@ pub enum Job {
     Rebuild,
     /// The same with half as many, rounded up
     RebuildHalf,
-    /// `rebuild` with a new loss pattern on every call, planning included
+    /// r random shards are lost anew on every call, and the data among them is rebuilt, planning included
     Replan,
     /// One lost data shard
     RebuildOne,

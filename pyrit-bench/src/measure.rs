@@ -113,9 +113,10 @@ struct Workload {
 impl Workload {
     fn new(case: &Case) -> Workload {
         let rng = &mut Rng::with_seed(2);
-        let patterns = if case.job == Job::Replan { 1000 } else { 64 };
-        let losses =
-            (0..patterns).map(|_| Loss::random(rng, case.shape.k, case.lost_shards())).collect();
+        let losses = match case.job {
+            Job::Replan => (0..1000).map(|_| Loss::anywhere(rng, case.shape)).collect(),
+            _ => (0..64).map(|_| Loss::random(rng, case.shape.k, case.lost_shards())).collect(),
+        };
         let mut replacement = pyrit_core::ShardBuf::zeroed(case.len);
         rng.fill(&mut replacement);
         Workload { case: *case, losses, replacement, next_stripe: 0 }

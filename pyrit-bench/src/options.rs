@@ -29,7 +29,7 @@ pub struct Options {
     /// Of embedding and parity
     #[arg(long, value_delimiter = ',', value_parser = transform, group = "lists")]
     transforms: Vec<Transform>,
-    /// Of cauchy and fourier
+    /// Of cauchy, fourier, vandermonde, isalcauchy and zfec
     #[arg(long, value_delimiter = ',', value_parser = construction, group = "lists")]
     constructions: Vec<Construction>,
     #[arg(long, value_delimiter = ',', group = "lists")]
@@ -52,6 +52,9 @@ pub struct Options {
     /// Run storage shapes from 4+2 to 20+4: hot, large, cold and short, on `Vec<u8>` and page-aligned
     #[arg(long, conflicts_with_all = ["lists", "other_shapes", "paper", "chart"])]
     storage: bool,
+    /// Run the Vandermonde construction: narrow, wide, replanned and on packets
+    #[arg(long, conflicts_with_all = ["lists", "other_shapes", "storage", "paper", "chart"])]
+    bytewise: bool,
     /// Redraw the paper's two speed figures in docs/figures
     #[arg(long, conflicts_with_all = ["lists", "other_shapes"])]
     pub paper: bool,
@@ -87,6 +90,8 @@ impl Options {
             return crate::figures::paper_grids();
         } else if self.storage {
             return suites::storage();
+        } else if self.bytewise {
+            return suites::bytewise();
         } else if !has_lists && !self.other_shapes {
             return suites::standard();
         }
@@ -147,5 +152,6 @@ fn transform(text: &str) -> Result<Transform> {
 }
 
 fn construction(text: &str) -> Result<Construction> {
-    named(text, vec![Construction::Cauchy, Construction::Fourier])
+    use Construction::*;
+    named(&text.replace('-', ""), vec![Cauchy, Fourier, Vandermonde, IsalCauchy, Zfec])
 }

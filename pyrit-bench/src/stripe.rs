@@ -1,6 +1,6 @@
 //! The buffers of one case, which all contenders share, and the loss patterns.
 
-use crate::case::{Cache, Case, Placement};
+use crate::case::{Cache, Case, Placement, Shape};
 use crate::machine;
 use arrayvec::ArrayVec;
 use fastrand::Rng;
@@ -78,6 +78,20 @@ impl Loss {
         Loss { sources: (0..k + count).filter(|index| !lost.contains(index)).collect(), lost }
     }
 
+    /// Any `r` shards are lost, and at least one of them is data.
+    pub fn anywhere(rng: &mut Rng, Shape { k, r }: Shape) -> Loss {
+        loop {
+            let mut sources = rng.choose_multiple(0..k + r, k);
+            sources.sort_unstable();
+            if sources[k - 1] >= k {
+                return Loss {
+                    lost: (0..k).filter(|index| !sources.contains(index)).collect(),
+                    sources,
+                };
+            }
+        }
+    }
+
     /// Hands `job` all `total` shards, each with whether it is present.
     pub fn with_flags<T>(
         &self,
@@ -100,14 +114,12 @@ impl Loss {
         job: impl FnOnce(&mut [&mut [u8]], &mut [&mut [u8]]) -> T,
     ) -> T {
         let (mut sources, mut outputs) = (List::new(), List::new());
-        for (index, shard) in shards[..self.sources.len() + self.lost.len()].iter_mut().enumerate()
-        {
-            let side = if self.lost.get(outputs.len()) == Some(&index) {
-                &mut outputs
-            } else {
-                &mut sources
-            };
-            side.push(&mut **shard);
+        for (index, shard) in shards.iter_mut().enumerate() {
+            if self.lost.get(outputs.len()) == Some(&index) {
+                outputs.push(&mut **shard);
+            } else if self.sources.get(sources.len()) == Some(&index) {
+                sources.push(&mut **shard);
+            }
         }
         job(&mut sources, &mut outputs)
     }

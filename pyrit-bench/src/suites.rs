@@ -194,6 +194,31 @@ pub fn storage() -> Vec<(&'static str, Grid)> {
     ]
 }
 
+/// The bytewise kernels, which serve all three constructions.
+pub fn bytewise() -> Vec<(&'static str, Grid)> {
+    let grid = |pairs: &[(usize, usize)], sizes: &[usize], jobs: &[Job]| Grid {
+        constructions: vec![Construction::Vandermonde],
+        jobs: jobs.to_vec(),
+        ..grid(pairs, sizes)
+    };
+    let (sizes, both) = (&[KIB, 8 * KIB, 64 * KIB, 256 * KIB], &[Job::Encode, Job::Rebuild]);
+    let narrow = grid(&[(8, 3), (10, 4), (17, 3), (14, 6), (20, 8)], sizes, both);
+    let packets = grid(&[(5, 2), (8, 4), (17, 3), (40, 20)], &[144, 300, 1200, 1350], both);
+    let narrower = Backend::available().rev().skip(1).take(1).collect();
+    vec![
+        ("Narrow", narrow.clone()),
+        ("Wide", grid(&[(10, 20), (16, 16), (32, 32)], sizes, &[Job::Encode])),
+        ("Widest", grid(&[(64, 64), (128, 128)], sizes, &[Job::Encode])),
+        ("Wide, rebuilding", grid(&[(32, 32), (64, 64), (128, 128)], &[8 * KIB], &[Job::Rebuild])),
+        ("A new loss pattern on every call", grid(&[(32, 32)], &[1228], &[Job::Replan])),
+        ("Packets", Grid { peers: Peers::Isal, ..packets }),
+        (
+            "Narrow, on the next backend",
+            Grid { backends: narrower, peers: Peers::Shuffle, ..narrow },
+        ),
+    ]
+}
+
 /// A spread of the shapes with `k >= 4`, `r >= 2` and up to 64 shards, the corners included.
 pub fn other_shapes() -> Grid {
     let counts = [2, 3, 4, 5, 6, 8, 12, 16, 24, 32, 48, 60];
