@@ -2,6 +2,8 @@
 
 mod case;
 mod coders;
+#[cfg(test)]
+mod compatibility;
 mod figures;
 mod machine;
 mod measure;

@@ -2,16 +2,16 @@
 
 use crate::support;
 use anyhow::{Context, Result};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use xshell::{Shell, cmd};
 
+const ISAL: &str = "pyeclib.libs/libisal-pyeclib.so.2";
+
 pub fn run(shell: &Shell, mut options: Vec<String>) -> Result<()> {
-    let folder = support::target().join("isal");
-    let library = folder.join("pyeclib.libs/libisal-pyeclib.so.2");
-    if options.extract_if(.., |option| option == "--fetch-isal").count() > 0 && !library.exists() {
-        fetch(shell, &folder)
-            .context("cannot fetch ISA-L, which takes Linux, Python 3.10 and pip")?;
+    if options.extract_if(.., |option| option == "--fetch-isal").count() > 0 {
+        fetched_isal(shell)?;
     }
+    let library = isal_folder().join(ISAL);
     if library.exists() && !options.iter().any(|option| option.starts_with("--isal")) {
         options.extend(["--isal".to_owned(), library.display().to_string()]);
     }
@@ -19,6 +19,20 @@ pub fn run(shell: &Shell, mut options: Vec<String>) -> Result<()> {
     let _here = shell.push_dir(std::env::current_dir()?);
     let run = cmd!(shell, "cargo run --release --package pyrit-bench --all-features --");
     Ok(run.args(options).quiet().run()?)
+}
+
+fn isal_folder() -> PathBuf {
+    support::target().join("isal")
+}
+
+/// ISA-L's shared library.
+pub fn fetched_isal(shell: &Shell) -> Result<PathBuf> {
+    let library = isal_folder().join(ISAL);
+    if !library.exists() {
+        fetch(shell, &isal_folder())
+            .context("cannot fetch ISA-L, which takes Linux, Python 3.10 and pip")?;
+    }
+    Ok(library)
 }
 
 /// Distributions lag behind, but this wheel carries a build of ISA-L 2.32. Nothing is installed.

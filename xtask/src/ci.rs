@@ -1,7 +1,8 @@
 //! All of CI.
 
-use crate::{capi, emulate, outside, python, support, tables};
-use anyhow::{Context, Result};
+use crate::{capi, compatibility, emulate, outside, python, support, tables};
+use anyhow::{Result, ensure};
+use std::collections::BTreeSet;
 use xshell::{Shell, cmd};
 
 pub fn run(shell: &Shell) -> Result<()> {
@@ -26,25 +27,36 @@ pub fn run(shell: &Shell) -> Result<()> {
         .run()?;
     outside::no_std()?;
     cmd!(shell, "cargo test --workspace").run()?;
-    let in_release = cmd!(shell, "cargo test --release --package pyrit-core --test library --");
-    let native = support::run_tests(in_release, &["backends::", "golden::", "of_stack"])?;
+    let in_release = || cmd!(shell, "cargo test --release --package pyrit-core --test library --");
+    let native = support::run_tests(in_release(), &["backends::", "golden::", "of_stack"])?;
+    let without_gfni = support::run_tests(in_release().env("PYRIT_NO_GFNI", "1"), &[""])?;
+    compatibility::run(shell)?;
     capi::test(shell)?;
     python::test(shell, false)?;
     cmd!(shell, "cargo xtask ceph-test").run()?;
-    emulate::old_cpus(shell)?;
-    emulate::aarch64(shell)?;
-    report_backends(&native)
+    let emulated = emulate::old_cpus(shell)? + &emulate::aarch64(shell)?;
+    report_variants(&(native + &without_gfni), &emulated)
 }
 
-/// `native` is what the tests printed on this CPU. The emulated runs insist on their backends.
-fn report_backends(native: &str) -> Result<()> {
-    let line = native.lines().find_map(|line| line.strip_prefix("backends covered: "));
-    let covered = line.context("the tests did not name their backends")?;
-    println!("backends run on this CPU: {covered}");
-    println!("backends run under emulation: Portable, Sse, Avx2, Neon");
-    match covered.contains("Avx512") {
-        true => println!("backends not run: none"),
-        false => println!("backends NOT run: Avx512, which neither this CPU nor the emulator has"),
+/// From what the tests printed on this CPU, and on the emulated ones.
+fn report_variants(native: &str, emulated: &str) -> Result<()> {
+    fn named(output: &str) -> BTreeSet<&str> {
+        let lines = output.lines().filter_map(|line| line.strip_prefix("variants covered: "));
+        lines.flat_map(|line| line.split(", ")).collect()
+    }
+    let (native, emulated) = (named(native), named(emulated));
+    ensure!(!native.is_empty(), "the tests did not name their variants");
+    println!("run on this CPU: {native:?}");
+    println!("run under emulation: {emulated:?}");
+    // The emulated runs insist on all the others.
+    let of_newer_cpus = ["Avx2 with GFNI", "Avx512 with GFNI", "Avx512 with shuffles"];
+    match of_newer_cpus.into_iter().filter(|variant| !native.contains(variant)).collect::<Vec<_>>()
+        [..]
+    {
+        [] => println!("not run: none"),
+        ref missing => {
+            println!("NOT run, as neither this CPU nor the emulator has them: {missing:?}")
+        }
     }
     Ok(())
 }

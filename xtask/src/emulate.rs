@@ -7,7 +7,8 @@ use xshell::{Shell, cmd};
 
 const AARCH64: &str = "aarch64-unknown-linux-gnu";
 
-pub fn old_cpus(shell: &Shell) -> Result<()> {
+/// Returns what the tests printed.
+pub fn old_cpus(shell: &Shell) -> Result<String> {
     ensure!(
         support::is_installed(shell, "qemu-x86_64"),
         "qemu-x86_64 is missing: install the package qemu-user"
@@ -20,21 +21,26 @@ pub fn old_cpus(shell: &Shell) -> Result<()> {
         ("IvyBridge", "Portable,Sse"),
         ("Haswell", "Portable,Sse,Avx2"),
     ];
+    let mut output = String::new();
     for (cpu, backends) in cpus {
         println!("{cpu}:");
         let tests = cmd!(shell, "cargo test --workspace --test library --")
             .env("CARGO_TARGET_X86_64_UNKNOWN_LINUX_GNU_RUNNER", format!("qemu-x86_64 -cpu {cpu}"))
             .env("PYRIT_EXPECT_BACKENDS", backends);
-        run_tests(tests, &["backends::", "golden::", "the_largest_shapes"])?;
+        output += &run_tests(
+            tests,
+            &["backends::", "golden::", "the_largest_shapes", "every_loss_within"],
+        )?;
         // The command's hashes have a dispatch of their own.
         cmd!(shell, "qemu-x86_64 -cpu {cpu} {pyrit} verify pyrit-cli/tests/golden/v1/two-stripes")
             .quiet()
             .output()?;
     }
-    Ok(())
+    Ok(output)
 }
 
-pub fn aarch64(shell: &Shell) -> Result<()> {
+/// Returns what the tests printed.
+pub fn aarch64(shell: &Shell) -> Result<String> {
     let _compiler = shell.push_env("RUSTC", compiler_for_aarch64(shell)?);
     let _linker =
         shell.push_env("CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER", "aarch64-linux-gnu-gcc");
@@ -57,6 +63,7 @@ pub fn aarch64(shell: &Shell) -> Result<()> {
     // its other kernels bear on.
     let all = ["", "backends::", "golden::"];
     let kernels = ["backends::", "golden::", "kernels::", "any_matrix::", "the_largest_shapes"];
+    let mut output = String::new();
     for (cpu, note, filters) in
         [("max", "NEON and SHA3", &all[..]), ("cortex-a72", "NEON", &kernels)]
     {
@@ -67,9 +74,9 @@ pub fn aarch64(shell: &Shell) -> Result<()> {
                 format!("qemu-aarch64 -cpu {cpu}"),
             )
             .env("PYRIT_EXPECT_BACKENDS", "Portable,Neon");
-        run_tests(tests.arg("--"), filters)?;
+        output += &run_tests(tests.arg("--"), filters)?;
     }
-    Ok(())
+    Ok(output)
 }
 
 /// The usual compiler if it has the target, or else Debian's.

@@ -6,6 +6,7 @@ mod bench;
 mod capi;
 mod ceph;
 mod ci;
+mod compatibility;
 mod crash;
 mod emulate;
 mod faults;
@@ -41,6 +42,8 @@ enum Task {
     Aarch64,
     /// Run every backend in an unoptimized program without std, on a 2 MiB stack
     NoStd,
+    /// Exchange shards with ISA-L, tape-reed-solomon and klauspost/reedsolomon (needs pip and Go)
+    Compatibility,
     /// Write pyrit.h from the source of pyrit-capi
     CHeader {
         /// Write nothing, and fail if it is stale
@@ -128,9 +131,10 @@ fn main() -> Result<()> {
     shell.change_dir(support::root());
     match Task::parse() {
         Task::Ci => ci::run(shell),
-        Task::OldCpus => emulate::old_cpus(shell),
-        Task::Aarch64 => emulate::aarch64(shell),
+        Task::OldCpus => emulate::old_cpus(shell).map(drop),
+        Task::Aarch64 => emulate::aarch64(shell).map(drop),
         Task::NoStd => outside::no_std(),
+        Task::Compatibility => compatibility::run(shell),
         Task::CHeader { check } => capi::header(shell, check),
         Task::CInstall { prefix, destdir } => capi::install(shell, &prefix, destdir.as_deref()),
         Task::CTest => capi::test(shell),

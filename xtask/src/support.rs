@@ -62,6 +62,7 @@ pub fn run_tests(cargo_test: Cmd, filters: &[&str]) -> Result<String> {
     let is_summary = |line: &&str| {
         (line.starts_with("test result") && !line.contains(" 0 passed"))
             || line.starts_with("backends covered")
+            || line.starts_with("variants covered")
             || line.contains("ERROR SUMMARY")
     };
     text.lines().filter(is_summary).for_each(|line| println!("  {line}"));
