@@ -1,6 +1,6 @@
 //! An open file.
 
-use super::{Call, call, is_one_of, is_unsupported, portion};
+use super::{Call, call, call_at, is_one_of, is_unsupported, portion};
 use rustix::fs::OFlags;
 use rustix::io::Errno;
 use std::fs::{self, Metadata, OpenOptions, Permissions, TryLockError};
@@ -29,7 +29,8 @@ impl File {
         options: &mut OpenOptions,
         flags: OFlags,
     ) -> io::Result<File> {
-        let file = call(path, kind, || options.custom_flags(flags.bits() as i32).open(path))?;
+        let file =
+            call_at(path, kind, |path| options.custom_flags(flags.bits() as i32).open(path))?;
         Ok(File { file, path: path.to_owned() })
     }
 

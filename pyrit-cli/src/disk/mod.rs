@@ -2,10 +2,12 @@
 //! power after it.
 
 mod file;
+mod reach;
 #[cfg(test)]
 pub mod rig;
 
 pub use file::{File, Lock};
+use reach::reach;
 use rustix::io::Errno;
 use std::ffi::OsString;
 use std::fs::{self, FileType, Metadata};
@@ -44,6 +46,11 @@ fn call<T>(_: &Path, _: Call, work: impl FnOnce() -> io::Result<T>) -> io::Resul
 #[cfg(not(test))]
 fn portion(_: &Path, len: usize) -> usize {
     len
+}
+
+/// A call that takes the path itself, however long that is.
+fn call_at<T>(path: &Path, kind: Call, work: impl FnOnce(&Path) -> io::Result<T>) -> io::Result<T> {
+    call(path, kind, || reach(path, work))
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -107,7 +114,7 @@ fn if_present<T>(result: io::Result<T>) -> io::Result<Option<T>> {
 
 /// What `path` leads to.
 pub fn metadata(path: &Path) -> io::Result<Metadata> {
-    call(path, Call::Look, || fs::metadata(path))
+    call_at(path, Call::Look, |path| fs::metadata(path))
 }
 
 /// What `path` leads to, if anything.
@@ -117,7 +124,7 @@ pub fn find(path: &Path) -> io::Result<Option<Metadata>> {
 
 /// What has the name `path`, which may be a link.
 pub fn occupant(path: &Path) -> io::Result<Option<Metadata>> {
-    if_present(call(path, Call::Look, || fs::symlink_metadata(path)))
+    if_present(call_at(path, Call::Look, |path| fs::symlink_metadata(path)))
 }
 
 pub fn real_path(path: &Path) -> io::Result<PathBuf> {
@@ -134,30 +141,53 @@ pub fn list(folder: &Path) -> io::Result<Vec<(OsString, FileType)>> {
         entry.and_then(|entry| Ok((entry.file_name(), entry.file_type()?)))
     };
     let mut entries: Vec<_> =
-        call(folder, Call::Look, || fs::read_dir(folder)?.map(entry).collect())?;
+        call_at(folder, Call::Look, |folder| fs::read_dir(folder)?.map(entry).collect())?;
     entries.sort_unstable_by(|a: &(OsString, _), b| a.0.cmp(&b.0));
     Ok(entries)
 }
 
 pub fn create_folder(path: &Path, mode: u32) -> io::Result<()> {
     use std::os::unix::fs::DirBuilderExt;
-    call(path, Call::Name, || fs::DirBuilder::new().mode(mode).create(path))
+    call_at(path, Call::Name, |path| fs::DirBuilder::new().mode(mode).create(path))
 }
 
 pub fn remove(path: &Path) -> io::Result<()> {
-    call(path, Call::Name, || fs::remove_file(path))
+    call_at(path, Call::Name, |path| fs::remove_file(path))
 }
 
-/// A file, or a folder with all that is in it. Links are not followed.
+/// A file, or a folder with all that is in it, however deep and even if read-only. Links are not
+/// followed, as long as nobody else can write in it.
 pub fn remove_all(path: &Path) -> io::Result<()> {
-    call(path, Call::Name, || match fs::symlink_metadata(path)?.is_dir() {
-        true => fs::remove_dir_all(path),
-        false => fs::remove_file(path),
+    use std::os::unix::fs::PermissionsExt;
+    call(path, Call::Name, || {
+        if !reach(path, |path| fs::symlink_metadata(path))?.is_dir() {
+            return reach(path, |path| fs::remove_file(path));
+        }
+        let mut folders = vec![path.to_owned()];
+        while let Some(folder) = folders.last().cloned() {
+            let waiting = folders.len();
+            reach(&folder, |at| {
+                let _ = fs::set_permissions(at, fs::Permissions::from_mode(0o700));
+                for entry in fs::read_dir(at)?.collect::<io::Result<Vec<_>>>()? {
+                    let inner = folder.join(entry.file_name());
+                    match entry.file_type()?.is_dir() {
+                        true => folders.push(inner),
+                        false => reach(&inner, |file| fs::remove_file(file))?,
+                    }
+                }
+                if folders.len() == waiting {
+                    folders.pop();
+                    fs::remove_dir(at)?;
+                }
+                Ok(())
+            })?;
+        }
+        Ok(())
     })
 }
 
 pub fn read_link(path: &Path) -> io::Result<PathBuf> {
-    call(path, Call::Look, || fs::read_link(path))
+    call_at(path, Call::Look, |path| fs::read_link(path))
 }
 
 pub fn create_link(target: &Path, path: &Path, modified: SystemTime) -> io::Result<()> {
@@ -170,24 +200,32 @@ pub fn create_link(target: &Path, path: &Path, modified: SystemTime) -> io::Resu
         last_access: Timespec { tv_sec: 0, tv_nsec: UTIME_OMIT },
         last_modification: Timespec { tv_sec, tv_nsec: 0 },
     };
-    call(path, Call::Name, || {
+    call_at(path, Call::Name, |path| {
         std::os::unix::fs::symlink(target, path)?;
         Ok(utimensat(CWD, path, &times, AtFlags::SYMLINK_NOFOLLOW)?)
     })
 }
 
 pub fn create_hard_link(original: &Path, path: &Path) -> io::Result<()> {
-    call(path, Call::Name, || fs::hard_link(original, path))
+    call_at(path, Call::Name, |path| reach(original, |original| fs::hard_link(original, path)))
+}
+
+fn rename(
+    from: &Path,
+    to: &Path,
+    work: impl FnOnce(&Path, &Path) -> io::Result<()>,
+) -> io::Result<()> {
+    call_at(from, Call::Rename(to), |from| reach(to, |to| work(from, to)))
 }
 
 /// Takes the place of whatever is at `to`, in one step.
 pub fn rename_over(from: &Path, to: &Path) -> io::Result<()> {
-    call(from, Call::Rename(to), || fs::rename(from, to))
+    rename(from, to, |from, to| fs::rename(from, to))
 }
 
 /// Fails with [`ErrorKind::AlreadyExists`] if something is at `to`.
 pub fn rename_new(from: &Path, to: &Path) -> io::Result<()> {
-    call(from, Call::Rename(to), || {
+    rename(from, to, |from, to| {
         #[cfg(any(target_os = "linux", target_vendor = "apple"))]
         {
             use rustix::fs::{CWD, RenameFlags, renameat_with};
@@ -211,7 +249,7 @@ pub fn rename_new(from: &Path, to: &Path) -> io::Result<()> {
 /// Makes the names in `folder` last through a power cut.
 #[track_caller]
 pub fn sync_folder(folder: &Path) -> io::Result<()> {
-    call(folder, Call::Sync(Location::caller()), || match fs::File::open(folder) {
+    call_at(folder, Call::Sync(Location::caller()), |folder| match fs::File::open(folder) {
         // A folder can be writable and not readable.
         Err(error) if error.kind() == ErrorKind::PermissionDenied => {
             rustix::fs::sync();
@@ -238,5 +276,5 @@ pub fn sync_tree(folder: &Path) -> io::Result<()> {
 
 /// Whether this user could have changed the names in `folder`.
 pub fn is_writable(folder: &Path) -> bool {
-    rustix::fs::access(folder, rustix::fs::Access::WRITE_OK).is_ok()
+    reach(folder, |folder| Ok(rustix::fs::access(folder, rustix::fs::Access::WRITE_OK)?)).is_ok()
 }
