@@ -64,8 +64,7 @@ pub fn spawn<'scope, T: Send + 'scope>(
     scope: &'scope thread::Scope<'scope, '_>,
     work: impl FnOnce() -> T + Send + 'scope,
 ) -> Result<thread::ScopedJoinHandle<'scope, T>> {
-    // The packer recurses as deep as a path can be long.
-    thread::Builder::new().stack_size(16 << 20).spawn_scoped(scope, work).doing("start", "a thread")
+    thread::Builder::new().spawn_scoped(scope, work).doing("start", "a thread")
 }
 
 pub fn join<T>(thread: thread::ScopedJoinHandle<T>) -> T {

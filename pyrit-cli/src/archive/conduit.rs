@@ -1,4 +1,4 @@
-//! A pipe between two threads. The tar crate drives its own loop, and so does the pipeline.
+//! A pipe between two threads. The archive has its own loop, and so does the pipeline.
 
 use std::io::{self, ErrorKind, Read, Write};
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};

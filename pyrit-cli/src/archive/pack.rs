@@ -1,186 +1,190 @@
 //! Writes files and folders as a tar stream.
 
+use super::BLOCK_LEN;
 use super::conduit::Inlet;
-use super::{BLOCK_LEN, MARK, mark};
-use crate::disk::{self, File, FileId};
-use crate::failure::{Exit, Failure, IoContext, Result};
+use super::exclude::Excluded;
+use super::header::{Content, headers};
+use super::losses::Losses;
+use super::walk::{Root, Walk};
+use crate::disk::{self, File, FileId, Holder};
+use crate::failure::{Failure, IoContext, Result};
 use crate::format::names::shown;
 use crate::terminal;
-use crate::write::access::Access;
+use crate::write::access::{Access, Rights};
+use crate::write::acl::Acl;
 use std::collections::{HashMap, HashSet};
 use std::fs::Metadata;
 use std::io::{self, Write};
+use std::ops::Range;
 use std::os::unix::{ffi::OsStrExt, fs::MetadataExt};
 use std::path::{Path, PathBuf};
-use tar::{Builder, EntryType, Header};
 
-/// The longest target of a link that a header has room for.
-const SHORT_LINK: usize = 100;
-
-/// A path that the user named. It is followed if it is a link, unlike those inside it.
-pub struct Root {
-    path: PathBuf,
-    /// In the archive.
-    name: PathBuf,
-    pub metadata: Metadata,
-}
-
-impl Root {
-    pub fn all(paths: &[PathBuf]) -> Result<Vec<Root>> {
-        let mut roots: Vec<Root> = Vec::new();
-        for path in paths {
-            let metadata = disk::metadata(path).doing("read", path)?;
-            let real = disk::real_path(path).doing("read", path)?;
-            let name =
-                PathBuf::from(path.file_name().or(real.file_name()).unwrap_or("root".as_ref()));
-            if let Some(other) = roots.iter().find(|root| root.name == name) {
-                let message = format!(
-                    "{} and {} would both be {} in the archive",
-                    shown(&other.path),
-                    shown(path),
-                    shown(name)
-                );
-                return Err(Failure::new(Exit::Usage, message));
-            }
-            roots.push(Root {
-                path: if metadata.is_dir() { path.clone() } else { real },
-                name,
-                metadata,
-            });
-        }
-        Ok(roots)
-    }
+/// What `encode` learns of its input by reading it.
+pub struct Packed {
+    /// What all of it allows.
+    pub access: Access,
+    /// A folder that the user named, if it has no file in it.
+    pub empty_folder: Option<PathBuf>,
 }
 
 struct Packer<'a> {
-    builder: Builder<Inlet>,
+    inlet: Inlet,
     /// This run's files, and the shards that it replaces.
     output: &'a HashSet<FileId>,
-    /// The names of the files with several links.
-    linked: HashMap<FileId, PathBuf>,
+    /// The first name and the stored mode of each file with several links.
+    linked: HashMap<FileId, (Vec<u8>, u32)>,
     access: Access,
+    losses: Losses,
+    user: u32,
+    files: u64,
     buffer: Vec<u8>,
 }
 
-/// Returns the access that all that was packed allows.
-pub fn pack(roots: &[Root], output: &HashSet<FileId>, inlet: Inlet) -> Result<Access> {
-    let access = Access::within(&roots[0].metadata);
+pub fn pack(
+    roots: &[Root],
+    excluded: Excluded,
+    output: &HashSet<FileId>,
+    inlet: Inlet,
+) -> Result<Packed> {
     let mut packer = Packer {
-        builder: Builder::new(inlet),
+        inlet,
         output,
         linked: HashMap::new(),
-        access,
-        buffer: vec![0; 256 << 10],
+        access: Access::within(Rights::at(&roots[0].path, &roots[0].metadata)?),
+        losses: Losses::default(),
+        user: rustix::process::geteuid().as_raw(),
+        files: 0,
+        buffer: vec![0; (256 << 10) + 1],
     };
-    for Root { path, name, metadata } in roots {
-        packer.add(path, name, metadata)?;
+    let (mut walk, mut empty_folder) = (Walk::new(excluded), None);
+    for root in roots {
+        let before = packer.files;
+        walk.through(root, |path, name, found| {
+            packer.add(path, name.as_os_str().as_bytes(), found)
+        })?;
+        if packer.files == before && root.metadata.is_dir() {
+            empty_folder = Some(root.path.clone());
+        }
     }
-    packer
-        .builder
-        .into_inner()
-        .and_then(|mut inlet| inlet.flush())
-        .doing("write", "the archive")?;
-    Ok(packer.access)
+    packer.write(&[0; 2 * BLOCK_LEN as usize])?;
+    packer.inlet.flush().doing("write", "the archive")?;
+    walk.require_unchanged()?;
+    walk.excluded.remark_on_unused();
+    packer.losses.tell();
+    Ok(Packed { access: packer.access, empty_folder })
 }
 
 impl Packer<'_> {
-    fn add(&mut self, path: &Path, name: &Path, found: &Metadata) -> Result<()> {
-        if found.is_symlink() {
-            let target = disk::read_link(path).doing("read", path)?;
-            self.header(name, found, EntryType::Symlink, Some(&target))
-        } else if found.is_dir() {
-            self.add_folder(path, name, found)
-        } else if !found.is_file() {
+    fn add(&mut self, path: &Path, name: &[u8], found: &Metadata) -> Result<()> {
+        let id = FileId::of(found);
+        if found.is_dir() {
+            let mode = self.admit(Holder::At(path), path, found)?;
+            return self.begin(name, found, mode, Content::Folder);
+        } else if !found.is_file() && !found.is_symlink() {
             terminal::warn(format!("left out {}: it is a socket, a pipe or a device", shown(path)));
-            Ok(())
-        } else if self.output.contains(&FileId::of(found)) {
-            Ok(())
-        } else if let Some(first) = self.linked.get(&FileId::of(found)).cloned() {
-            self.header(name, found, EntryType::Link, Some(&first))
-        } else {
-            self.linked.extend((found.nlink() > 1).then(|| (FileId::of(found), name.to_owned())));
-            self.add_file(path, name, found)
+            return Ok(());
+        } else if self.output.contains(&id) {
+            return Ok(());
         }
-    }
-
-    fn add_folder(&mut self, path: &Path, name: &Path, found: &Metadata) -> Result<()> {
-        // This run may have made files in it since the user named it.
-        let before = disk::metadata(path).doing("read", path)?;
-        self.access = self.access.and_within(&before);
-        self.header(name, &before, EntryType::Directory, None)?;
-        for (entry, _) in disk::list(path).doing("read", path)? {
-            let inner = path.join(&entry);
-            let found = disk::occupant(&inner)
-                .doing("read", &inner)?
-                .ok_or_else(|| Failure::changed_while_read(&inner))?;
-            self.add(&inner, &name.join(entry), &found)?;
+        self.files += 1;
+        if let Some((first, mode)) = self.linked.get(&id).cloned() {
+            return self.begin(name, found, mode, Content::HardLink(&first));
         }
-        let after = disk::metadata(path).doing("read", path)?;
-        if FileId::of(found) != FileId::of(&before) || disk::has_changed(&before, &after) {
-            return Err(Failure::changed_while_read(path));
-        }
+        let mode = match found.is_file() {
+            true => self.add_file(path, name, found)?,
+            false => self.add_link(path, name, found)?,
+        };
+        self.linked.extend((found.nlink() > 1).then(|| (id, (name.to_owned(), mode))));
         Ok(())
     }
 
-    fn add_file(&mut self, path: &Path, name: &Path, found: &Metadata) -> Result<()> {
-        let file = File::open(path).doing("read", path)?;
-        self.access = self.access.and_within(found);
-        self.header(name, found, EntryType::Regular, None)?;
-        let mut left = found.len();
-        loop {
-            // Asking for a byte more shows a file that is longer than it says.
-            let wanted = left.saturating_add(1).min(self.buffer.len() as u64) as usize;
-            let len = file.fill(&mut self.buffer[..wanted]).doing("read", path)?;
-            let has_ended = len < wanted;
-            if len as u64 > left
-                || (has_ended && len as u64 != left)
-                || disk::has_changed(found, &file.metadata().doing("read", path)?)
-            {
-                return Err(Failure::changed_while_read(path));
-            }
-            self.builder.get_mut().write_all(&self.buffer[..len]).doing("write", "the archive")?;
-            left -= len as u64;
-            if has_ended {
-                break;
-            }
-        }
-        let padding = [0; BLOCK_LEN as usize];
-        self.builder
-            .get_mut()
-            .write_all(&padding[..(found.len().wrapping_neg() % BLOCK_LEN) as usize])
-            .doing("write", "the archive")
+    fn add_link(&mut self, path: &Path, name: &[u8], found: &Metadata) -> Result<u32> {
+        let target = disk::read_link(path).doing("read", path)?;
+        let mode = self.admit(Holder::Link(path), path, found)?;
+        self.begin(name, found, mode, Content::Link(target.as_os_str().as_bytes()))?;
+        Ok(mode)
     }
 
-    /// The content of a file has to follow.
-    fn header(
-        &mut self,
-        name: &Path,
-        found: &Metadata,
-        kind: EntryType,
-        link: Option<&Path>,
-    ) -> Result<()> {
-        let mut header = Header::new_gnu();
-        header.set_entry_type(kind);
-        header.set_size(if kind == EntryType::Regular { found.len() } else { 0 });
-        header.set_mode(found.mode() & 0o7777);
-        header.set_uid(found.uid().into());
-        header.set_gid(found.gid().into());
-        header.set_mtime(found.mtime().max(0) as u64);
-        header.as_mut_bytes()[MARK].copy_from_slice(&mark(self.builder.get_ref().written));
-        let builder = &mut self.builder;
-        let mut append = || {
-            if found.mtime() < 0 {
-                builder.append_pax_extensions([("mtime", found.mtime().to_string().as_bytes())])?;
-            }
-            match link {
-                Some(target) if target.as_os_str().len() > SHORT_LINK => {
-                    return builder.append_link(&mut header, name, target);
-                }
-                Some(target) => header.set_link_name_literal(target.as_os_str().as_bytes())?,
-                None => {}
-            }
-            builder.append_data(&mut header, name, io::empty())
-        };
-        append().doing("pack", name)
+    /// Notes who may read it and what of it is lost. Returns the mode to store.
+    fn admit(&mut self, holder: Holder, path: &Path, found: &Metadata) -> Result<u32> {
+        let names = holder.attribute_names().doing("read", path)?;
+        let mut rights = Rights::with(Acl::default(), found);
+        if names.split(|&byte| byte == 0).any(Losses::counts) {
+            self.losses.attributes.add(path);
+            rights = Rights::of(holder, found).doing("read", path)?;
+        }
+        self.losses.note_mode(path, rights.mode);
+        if found.uid() != self.user {
+            self.losses.owners.add(path);
+        }
+        if !found.is_symlink() {
+            self.access = self.access.and_within(rights);
+        }
+        Ok(rights.mode)
     }
+
+    fn add_file(&mut self, path: &Path, name: &[u8], found: &Metadata) -> Result<u32> {
+        let file = File::open(path).doing("read", path)?;
+        let mode = self.admit(Holder::Open(&file), path, found)?;
+        match sparse_parts(&file, found).doing("read", path)? {
+            Some(parts) => {
+                self.begin(name, found, mode, Content::Sparse(&parts))?;
+                parts.into_iter().try_for_each(|part| self.copy(&file, found, part))?;
+            }
+            None => {
+                self.begin(name, found, mode, Content::File)?;
+                self.copy(&file, found, 0..found.len())?;
+            }
+        }
+        let padding = self.inlet.written.wrapping_neg() % BLOCK_LEN;
+        self.write(&[0; BLOCK_LEN as usize][..padding as usize])?;
+        Ok(mode)
+    }
+
+    fn copy(&mut self, file: &File, found: &Metadata, mut part: Range<u64>) -> Result<()> {
+        let path = file.path();
+        loop {
+            let len = (part.end - part.start).min(self.buffer.len() as u64 - 1) as usize;
+            // Asking for a byte more shows a file that is longer than it says.
+            let is_last = part.start + len as u64 == found.len();
+            let (read, result) =
+                file.fill_at(&mut self.buffer[..len + usize::from(is_last)], part.start);
+            result.doing("read", path)?;
+            if read != len || disk::has_changed(found, &file.metadata().doing("read", path)?) {
+                return Err(Failure::changed_while_read(path));
+            }
+            self.inlet.write_all(&self.buffer[..len]).doing("write", "the archive")?;
+            part.start += len as u64;
+            if part.is_empty() {
+                return Ok(());
+            }
+        }
+    }
+
+    fn begin(&mut self, name: &[u8], found: &Metadata, mode: u32, content: Content) -> Result<()> {
+        self.write(&headers(self.inlet.written, name, found, mode, content))
+    }
+
+    fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        self.inlet.write_all(bytes).doing("write", "the archive")
+    }
+}
+
+/// The parts with data, in whole blocks, if the file has holes.
+fn sparse_parts(file: &File, found: &Metadata) -> io::Result<Option<Vec<Range<u64>>>> {
+    let (len, mut parts) = (found.len(), Vec::<Range<u64>>::new());
+    if found.blocks().saturating_mul(512) >= len {
+        return Ok(None);
+    }
+    let mut offset = 0;
+    while let Some(data) = file.data_from(offset)?.filter(|data| data.start < len) {
+        offset = data.end.max(data.start + 1).next_multiple_of(BLOCK_LEN).min(len);
+        parts.push(data.start - data.start % BLOCK_LEN..offset);
+    }
+    if parts.is_empty() {
+        // File systems have also said so of files whose data was inline, or not yet written out.
+        parts.push(0..len);
+        return Ok(Some(parts));
+    }
+    Ok((parts[0] != (0..len)).then_some(parts))
 }

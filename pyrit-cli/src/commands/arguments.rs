@@ -68,6 +68,9 @@ pub struct Encode {
     /// Store even a single file as a tar archive, with its mode and time
     #[arg(long)]
     pub archive: bool,
+    /// Leave out what matches this gitignore pattern, inside each folder. Repeatable
+    #[arg(long, value_name = "PATTERN")]
+    pub exclude: Vec<String>,
     /// Replace the shards that are there under this name
     #[arg(short, long)]
     pub force: bool,

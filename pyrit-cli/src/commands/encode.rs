@@ -2,6 +2,7 @@
 
 use super::arguments::Encode;
 use super::input::Input;
+use crate::archive::pack::Packed;
 use crate::disk::{self, folder_of};
 use crate::failure::{Exit, Failure, IoContext, Result};
 use crate::format::names::{self, Work, shown};
@@ -60,18 +61,30 @@ pub fn run(arguments: &Encode) -> Result<Exit> {
 
     let output = change.ids().chain(namesakes.ids()).collect();
     let mut writer = ShardWriter::start(&run, &mut change.files, 0..)?;
-    let access = input.read(
+    let Packed { access, empty_folder } = input.read(
         &mut run,
         &output,
         |run, stripe| Ok(stripe.complete(run, &codec)?),
         |stripe| writer.write(stripe),
     )?;
     writer.finish(&run)?;
+    let homes = homes_of(&paths)?;
+    let access = input
+        .places()?
+        .iter()
+        .try_fold(access, |access, place| access.and_behind(place, &homes))?;
     let surplus = namesakes.retire(&mut change, &run, arguments.force)?;
     change.publish(std::iter::repeat(access))?;
 
-    if arguments.force && run.content_len == 0 && namesakes.have_content() {
-        terminal::warn("the input was empty, and has replaced a set that had content");
+    if arguments.force && namesakes.have_more_than(run.content_len) {
+        if let Some(folder) = empty_folder {
+            terminal::warn(format!(
+                "the input {} was empty, and has replaced a set that had content: is its disk mounted?",
+                shown(folder)
+            ));
+        } else if run.content_len == 0 {
+            terminal::warn("the input was empty, and has replaced a set that had content");
+        }
     }
     summarize(&run, &paths)?;
     if let Some(first) = surplus.first() {
@@ -99,6 +112,11 @@ fn checked_name(name: OsString) -> Result<OsString> {
     Ok(name)
 }
 
+fn homes_of(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
+    let home = |path: &PathBuf| disk::real_path(folder_of(path)).doing("read", folder_of(path));
+    paths.iter().map(home).collect()
+}
+
 fn summarize(run: &Run, paths: &[PathBuf]) -> Result<Exit> {
     let (k, r) = (run.data_shards, run.parity_shards);
     let (len, shard_len) = (count(run.content_len, "byte"), count(run.file_len(), "byte"));
@@ -113,8 +131,6 @@ fn summarize(run: &Run, paths: &[PathBuf]) -> Result<Exit> {
         0 => terminal::warn("with -r 0 nothing is protected: losing any shard loses the data"),
         _ => terminal::tell(format!("any {r} of the {shards} can be lost"))?,
     }
-    let home = |path: &PathBuf| disk::real_path(folder_of(path)).doing("read", folder_of(path));
-    let homes = paths.iter().map(home).collect::<Result<Vec<_>>>()?;
-    Protection::of(run, homes.iter().map(AsRef::as_ref).zip(0..)).tell(false)?;
+    Protection::of(run, homes_of(paths)?.iter().map(AsRef::as_ref).zip(0..)).tell(false)?;
     Ok(Exit::Done)
 }

@@ -1,23 +1,26 @@
 //! What `encode` reads.
 
 use super::arguments::Encode;
-use crate::archive::{self, pack, pack::Root};
-use crate::disk::{self, File, FileId};
+use crate::archive::pack::{self, Packed};
+use crate::archive::{self, exclude::Excluded, walk::Root};
+use crate::disk::{self, File, FileId, Holder};
 use crate::failure::{Exit, Failure, IoContext, Result};
 use crate::format::names::shown;
 use crate::format::{Run, Stripe};
-use crate::write::access::Access;
+use crate::write::access::{Access, Rights};
 use crate::{pipeline, terminal};
 use std::collections::HashSet;
 use std::ffi::OsString;
 use std::fs::Metadata;
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+
+const STANDARD_INPUT: &str = "standard input";
 
 pub enum Input {
     /// A file, a pipe or a device, and how it was at the start.
     Plain(File, Metadata),
-    Archive(Vec<Root>),
+    Archive(Vec<Root>, Excluded),
 }
 
 impl Input {
@@ -27,16 +30,18 @@ impl Input {
         let (first, is_alone) = (&arguments.inputs[0], arguments.inputs.len() == 1);
         let named = |usual: OsString| arguments.name.clone().unwrap_or(usual);
         if arguments.inputs.iter().any(|path| path == Path::new("-")) {
-            if !is_alone || arguments.archive {
+            if !is_alone || arguments.archive || !arguments.exclude.is_empty() {
                 return refuse("standard input cannot go into an archive".to_owned());
             }
-            let file =
-                File::standard(io::stdin(), "standard input").doing("read", "standard input")?;
+            let file = File::standard(io::stdin(), STANDARD_INPUT).doing("read", STANDARD_INPUT)?;
             return Ok((Input::plain(file)?, named("stdin".into())));
         }
         let is_archive =
             !is_alone || arguments.archive || disk::metadata(first).doing("read", first)?.is_dir();
         match (first.file_name().filter(|_| is_alone), &arguments.name) {
+            _ if !is_archive && !arguments.exclude.is_empty() => {
+                refuse(format!("--exclude is for folders, and {} is none", shown(first)))
+            }
             (own, _) if !is_archive => Ok((
                 Input::plain(File::open_source(first).doing("read", first)?)?,
                 named(own.unwrap_or_default().into()),
@@ -50,7 +55,7 @@ impl Input {
                     .to_owned(),
             ),
             (own, _) => Ok((
-                Input::Archive(Root::all(&arguments.inputs)?),
+                Input::Archive(Root::all(&arguments.inputs)?, Excluded::new(&arguments.exclude)?),
                 named([own.unwrap_or_default(), ".tar".as_ref()].into_iter().collect()),
             )),
         }
@@ -65,19 +70,37 @@ impl Input {
     pub fn has(&self, id: FileId) -> bool {
         match self {
             Input::Plain(_, found) => FileId::of(found) == id,
-            Input::Archive(roots) => roots.iter().any(|root| FileId::of(&root.metadata) == id),
+            Input::Archive(roots, _) => roots.iter().any(|root| FileId::of(&root.metadata) == id),
+        }
+    }
+
+    /// The real paths of what is read, as far as it has any.
+    pub fn places(&self) -> Result<Vec<PathBuf>> {
+        match self {
+            Input::Archive(roots, _) => Ok(roots.iter().map(|root| root.real.clone()).collect()),
+            Input::Plain(file, _) => {
+                let is_standard = file.path() == Path::new(STANDARD_INPUT);
+                match disk::real_path(if is_standard {
+                    Path::new("/dev/stdin")
+                } else {
+                    file.path()
+                }) {
+                    Err(error) if is_standard || disk::is_absence(&error) => Ok(Vec::new()),
+                    real => Ok(vec![real.doing("read", file.path())?]),
+                }
+            }
         }
     }
 
     /// Passes each stripe to `prepare` and then to `write`, and gives `run` its length and hash. An
-    /// archive leaves out the files `output`. Returns who may read the content.
+    /// archive leaves out the files `output`.
     pub fn read(
         &self,
         run: &mut Run,
         output: &HashSet<FileId>,
         prepare: impl FnMut(&Run, &mut Stripe) -> Result<()> + Send,
         write: impl FnMut(&Stripe) -> Result<()>,
-    ) -> Result<Access> {
+    ) -> Result<Packed> {
         match self {
             Input::Plain(file, at_start) => {
                 let fill = |buffer: &mut [u8]| {
@@ -95,11 +118,13 @@ impl Input {
                     prepare,
                     write,
                 )?;
-                Ok(Access::within(at_start))
+                let rights = Rights::of(Holder::Open(file), at_start).doing("read", file.path())?;
+                Ok(Packed { access: Access::within(rights), empty_folder: None })
             }
-            Input::Archive(roots) => std::thread::scope(|scope| {
+            Input::Archive(roots, excluded) => std::thread::scope(|scope| {
                 let (inlet, mut outlet) = archive::conduit();
-                let packer = pipeline::spawn(scope, || pack::pack(roots, output, inlet))?;
+                let packer =
+                    pipeline::spawn(scope, || pack::pack(roots, excluded.clone(), output, inlet))?;
                 // A packer that fails just ends the stream, so its result counts too.
                 read_stripes(
                     run,

@@ -4,7 +4,7 @@ use crate::disk::{self, File, folder_of};
 use crate::failure::{Exit, Failure, IoContext, Result};
 use crate::format::names::{self, Work};
 use crate::read::set::Set;
-use crate::write::access::Access;
+use crate::write::access::{Access, Rights};
 use crate::write::commit::{self, Change, Judged, Tree};
 use std::ffi::OsStr;
 use std::io;
@@ -69,8 +69,8 @@ pub fn begin_tree(named: Option<&Path>, set: &Set) -> Result<Tree> {
 
 /// The content is no more readable than its shards.
 pub fn publish(change: Change, set: &Set) -> Result<()> {
-    let files = set.files.iter().map(|file| &file.metadata);
-    change.publish([files.fold(Access::within(&set.files[0].metadata), Access::and_within)])
+    let rights: Vec<Rights> = set.files.iter().map(Rights::of_shard).collect();
+    change.publish([rights.iter().copied().fold(Access::within(rights[0]), Access::and_within)])
 }
 
 /// A device, or a file behind standard output, has the content only after this.

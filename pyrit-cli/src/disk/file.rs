@@ -124,6 +124,26 @@ impl File {
         (done, result)
     }
 
+    /// The next stretch that is not a hole. Where the system cannot tell, that is all the rest.
+    pub fn data_from(&self, offset: u64) -> io::Result<Option<std::ops::Range<u64>>> {
+        #[cfg(any(target_os = "linux", target_os = "freebsd", target_vendor = "apple"))]
+        {
+            use rustix::fs::{SeekFrom, seek};
+            let data = call(&self.path, Call::Look, || {
+                let start = seek(&self.file, SeekFrom::Data(offset))?;
+                Ok(start..seek(&self.file, SeekFrom::Hole(start))?)
+            });
+            match data {
+                Err(error) if is_one_of(&error, &[Errno::NXIO]) => return Ok(None),
+                Err(error) if is_unsupported(&error) => {}
+                // Some file systems stay where they are, whatever is asked.
+                Ok(data) if data.start < offset || data.is_empty() => {}
+                data => return data.map(Some),
+            }
+        }
+        Ok(Some(offset..self.metadata()?.len()))
+    }
+
     pub fn write(&self, bytes: &[u8]) -> io::Result<()> {
         self.transfer(Call::Write, (bytes.len(), &mut 0), |part| (&self.file).write(&bytes[part]))
     }
@@ -199,6 +219,12 @@ impl File {
     #[track_caller]
     pub fn sync_if_possible(&self) -> io::Result<()> {
         call(&self.path, Call::Sync(Location::caller()), || sync_if_possible(&self.file))
+    }
+}
+
+impl AsFd for File {
+    fn as_fd(&self) -> std::os::fd::BorrowedFd<'_> {
+        self.file.as_fd()
     }
 }
 

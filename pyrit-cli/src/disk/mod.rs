@@ -1,11 +1,13 @@
 //! Every call on a file or a folder goes through here, so that tests can fail each one, or cut the
 //! power after it.
 
+mod extended;
 mod file;
 mod reach;
 #[cfg(test)]
 pub mod rig;
 
+pub use extended::Holder;
 pub use file::{File, Lock};
 use reach::reach;
 use rustix::io::Errno;
@@ -63,7 +65,7 @@ impl FileId {
 }
 
 /// Tells whether a file is still the one that was looked at.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Hash)]
 pub struct Stamp {
     pub id: FileId,
     len: u64,
@@ -76,11 +78,13 @@ impl Stamp {
     }
 }
 
-/// Whether a file that is being read has changed. The change time catches a writer that puts the
-/// modification time back.
+/// Differs after any change. The change time catches a writer that puts the modification time back.
+pub fn state_of(file: &Metadata) -> (Stamp, i64, i64) {
+    (Stamp::of(file), file.ctime(), file.ctime_nsec())
+}
+
 pub fn has_changed(before: &Metadata, after: &Metadata) -> bool {
-    let state = |file: &Metadata| (Stamp::of(file), file.ctime(), file.ctime_nsec());
-    state(before) != state(after)
+    state_of(before) != state_of(after)
 }
 
 fn is_one_of(error: &io::Error, numbers: &[Errno]) -> bool {
@@ -135,14 +139,27 @@ pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
+/// An entry of a folder.
+pub struct Named {
+    pub name: OsString,
+    pub kind: FileType,
+    pub inode: u64,
+}
+
+/// One by one, in no order.
+pub fn entries(folder: &Path) -> io::Result<impl Iterator<Item = io::Result<Named>> + use<>> {
+    use std::os::unix::fs::DirEntryExt;
+    Ok(call_at(folder, Call::Look, |folder| fs::read_dir(folder))?.map(|entry| {
+        let entry = entry?;
+        Ok(Named { name: entry.file_name(), kind: entry.file_type()?, inode: entry.ino() })
+    }))
+}
+
 /// In the order of the names.
 pub fn list(folder: &Path) -> io::Result<Vec<(OsString, FileType)>> {
-    let entry = |entry: io::Result<fs::DirEntry>| {
-        entry.and_then(|entry| Ok((entry.file_name(), entry.file_type()?)))
-    };
-    let mut entries: Vec<_> =
-        call_at(folder, Call::Look, |folder| fs::read_dir(folder)?.map(entry).collect())?;
-    entries.sort_unstable_by(|a: &(OsString, _), b| a.0.cmp(&b.0));
+    let named = entries(folder)?.map(|entry| entry.map(|entry| (entry.name, entry.kind)));
+    let mut entries = named.collect::<io::Result<Vec<_>>>()?;
+    entries.sort_unstable_by(|a, b| a.0.cmp(&b.0));
     Ok(entries)
 }
 

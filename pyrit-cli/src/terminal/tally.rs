@@ -1,7 +1,9 @@
-//! The last line of a recursive command.
+//! Many things in one line.
 
-use super::count;
+use super::{count, listed};
 use crate::failure::Result;
+use crate::format::names::shown;
+use std::path::Path;
 
 /// For each outcome, in the order of the line, how many sets had it.
 pub struct Tally(Vec<(&'static str, usize)>);
@@ -29,5 +31,30 @@ impl Tally {
             parts.join(", ")
         );
         if is_fine { super::tell(line) } else { super::print(line) }
+    }
+}
+
+/// The first few of any number of paths.
+#[derive(Default)]
+pub struct Examples {
+    first: Vec<String>,
+    more: u64,
+}
+
+impl Examples {
+    const SHOWN: usize = 5;
+
+    pub fn add(&mut self, path: &Path) {
+        match self.first.len() {
+            ..Examples::SHOWN => self.first.push(shown(path)),
+            _ => self.more += 1,
+        }
+    }
+
+    /// "a, b and 7 more", unless there is none.
+    pub fn listed(&self) -> Option<String> {
+        let more = (self.more > 0).then(|| format!("{} more", self.more));
+        (!self.first.is_empty())
+            .then(|| listed(&self.first.iter().cloned().chain(more).collect::<Vec<_>>()))
     }
 }

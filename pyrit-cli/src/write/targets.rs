@@ -1,6 +1,6 @@
 //! Where a repair writes each shard, and what it may write over.
 
-use super::access::Access;
+use super::access::{Access, Rights};
 use super::commit::Judged;
 use super::placement;
 use crate::disk::{self, FileId, folder_of};
@@ -92,8 +92,11 @@ impl Targets<'_> {
 
     /// The damaged file is the one behind a link.
     fn over(&self, file: &ShardFile) -> Result<Target> {
-        let access =
-            if file.is_wreck { self.usual_access() } else { Access::same_as(&file.metadata) };
+        let access = if file.is_wreck {
+            self.usual_access()
+        } else {
+            Access::same_as(Rights::of_shard(file))
+        };
         Ok(Target {
             index: file.index,
             file: Judged::new(&file.real_path()?, Some(&file.metadata)),
@@ -103,8 +106,8 @@ impl Targets<'_> {
     }
 
     fn usual_access(&self) -> Access {
-        let mut files = self.set.copies().flatten().map(|file| &file.metadata);
-        let first = files.next().unwrap_or(&self.set.files[0].metadata);
+        let mut files = self.set.copies().flatten().map(Rights::of_shard);
+        let first = files.next().unwrap_or_else(|| Rights::of_shard(&self.set.files[0]));
         files.fold(Access::same_as(first), Access::and_within)
     }
 

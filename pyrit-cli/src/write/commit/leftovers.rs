@@ -76,8 +76,8 @@ impl Namesakes {
         known.filter_map(|namesake| Some(namesake.file.occupant?.id))
     }
 
-    pub fn have_content(&self) -> bool {
-        self.shards(None).any(|(_, shard)| shard.run.content_len > 0)
+    pub fn have_more_than(&self, len: u64) -> bool {
+        self.shards(None).any(|(_, shard)| shard.run.content_len > len)
     }
 
     /// Has `change` remove the files that `run` replaces but does not overwrite, and returns the
