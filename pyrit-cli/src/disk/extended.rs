@@ -68,7 +68,7 @@ impl File {
     }
 }
 
-/// `read` gives the length when it is given no room.
+/// Most files have few attributes or none, so the first try has little room.
 #[cfg(any(target_os = "linux", target_vendor = "apple"))]
 fn sized(mut read: impl FnMut(&mut [u8]) -> io::Result<usize>) -> io::Result<Vec<u8>> {
     use rustix::io::Errno;
@@ -76,15 +76,17 @@ fn sized(mut read: impl FnMut(&mut [u8]) -> io::Result<usize>) -> io::Result<Vec
     const ABSENT: Errno = Errno::NODATA;
     #[cfg(target_vendor = "apple")]
     const ABSENT: Errno = Errno::NOATTR;
-    let mut bytes = match read(&mut []) {
-        Err(error) if super::is_unsupported(&error) || super::is_one_of(&error, &[ABSENT]) => {
-            Vec::new()
+    let mut bytes = vec![0; 256];
+    loop {
+        match read(&mut bytes) {
+            Ok(len) => return Ok(bytes[..len].to_vec()),
+            Err(error) if super::is_one_of(&error, &[Errno::RANGE]) && bytes.len() < 64 << 10 => {
+                bytes.resize(64 << 10, 0);
+            }
+            Err(error) if super::is_unsupported(&error) || super::is_one_of(&error, &[ABSENT]) => {
+                return Ok(Vec::new());
+            }
+            Err(error) => return Err(error),
         }
-        len => vec![0; len?],
-    };
-    if !bytes.is_empty() {
-        let len = read(&mut bytes)?;
-        bytes.truncate(len);
     }
-    Ok(bytes)
 }
