@@ -1,15 +1,18 @@
 //! Folders as one ordinary tar stream, and back.
 
-mod conduit;
+pub mod conduit;
+pub mod entry;
 pub mod exclude;
+pub mod gaps;
 mod header;
-mod losses;
+pub mod losses;
 pub mod pack;
+mod pax;
 pub mod rescue;
-pub mod unpack;
+pub mod restore;
+pub mod selection;
+pub mod stream;
 pub mod walk;
-
-pub use conduit::conduit;
 
 const BLOCK_LEN: u64 = 512;
 
@@ -22,6 +25,10 @@ fn mark(offset: u64) -> [u8; 12] {
     let mut mark = *b"pyr:\0\0\0\0\0\0\0\0";
     mark[4..].copy_from_slice(&offset.to_le_bytes());
     mark
+}
+
+fn marked_offset(mark: &[u8]) -> Option<u64> {
+    Some(u64::from_le_bytes(mark.strip_prefix(b"pyr:")?.try_into().ok()?))
 }
 
 /// Where in a header the mark is.

@@ -1,182 +1,174 @@
 //! Restores the whole files of a tar stream that has gaps.
+//!
+//! An entry is certain if it is the first, follows a certain one, or has the mark of its own place.
+//! Any other header may lie inside a file that is itself an archive, and is only a guess.
 
-use super::unpack::{inner_path, restore};
-use super::{BLOCK_LEN, MARK, mark};
-use crate::disk::File;
+use super::entry::{Entry, Kind, Reader, is_header};
+use super::gaps::{Damaged, Vouched};
+use super::restore::Restorer;
+use super::selection::inner_path;
+use super::{BLOCK_LEN, LONGEST_PATH, MARK, marked_offset};
 use crate::failure::{Exit, IoContext, Result};
-use crate::write::commit::Tree;
 use std::ffi::OsStr;
-use std::io::{self, Read};
-use std::ops::Range;
+use std::io::Read;
 use std::os::unix::ffi::OsStrExt;
-use std::path::PathBuf;
-use tar::{Archive, EntryType, Header};
+use std::path::{Path, PathBuf};
 
-/// A stream in a file, with the ranges that cannot be vouched for in ascending order.
-pub struct Damaged<'a> {
-    pub file: &'a File,
-    pub len: u64,
-    pub gaps: &'a [Range<u64>],
-}
+/// The most that comes before the header of an entry that `pyrit` has packed: two long names.
+const LONGEST_PREAMBLE: u64 = 2 * LONGEST_PATH as u64 + 8 * BLOCK_LEN;
 
-#[derive(Default)]
 pub struct Rescued {
-    /// The files that it knows of and could not restore.
-    pub lost: Vec<PathBuf>,
+    /// The number of files that are certain.
+    pub files: usize,
     /// Whether headers were lost, and so perhaps files that it does not know of.
     pub has_lost_names: bool,
+    /// The folder of the guesses, if there are any.
+    pub guesses: Option<PathBuf>,
 }
 
-/// Reads on from `offset`, up to the next gap.
-struct Vouched<'a> {
-    stream: &'a Damaged<'a>,
-    offset: u64,
-}
-
-impl Read for Vouched<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let end = self.stream.gap_after(self.offset).map_or(self.stream.len, |gap| gap.start);
-        let len = end.saturating_sub(self.offset).min(buffer.len() as u64) as usize;
-        let (len, result) = self.stream.file.fill_at(&mut buffer[..len], self.offset);
-        self.offset += len as u64;
-        result.map(|()| len)
-    }
+/// What is at an offset.
+enum Found {
+    /// With where its content starts.
+    Entry(Entry, u64),
+    End,
+    /// No entry. Reading stopped here.
+    Nothing(u64),
 }
 
 impl Damaged<'_> {
-    /// The first that ends after `offset`.
-    fn gap_after(&self, offset: u64) -> Option<&Range<u64>> {
-        self.gaps.get(self.gaps.partition_point(|gap| gap.end <= offset))
-    }
-
-    fn is_whole(&self, bytes: &Range<u64>) -> bool {
-        bytes.is_empty()
-            || (bytes.end <= self.len
-                && self.gap_after(bytes.start).is_none_or(|gap| gap.start >= bytes.end))
-    }
-
-    pub fn rescue(&self, tree: &mut Tree) -> Result<Rescued> {
-        let (mut rescued, mut offset) = (Rescued::default(), 0);
-        let is_marked = self
-            .find_header(0, |offset, header| Ok(header.as_bytes()[MARK] == mark(offset)))?
-            .is_some();
-        while offset < self.len {
-            if let Some(next) = self.entry_at(offset, tree, &mut rescued)? {
-                offset = next;
-            } else if self.gap_after(offset).is_some() {
-                rescued.has_lost_names = true;
-                let is_entry = |offset, header: &Header| {
-                    if is_marked {
-                        self.is_marked_entry(offset)
-                    } else {
-                        self.is_likely_entry(offset, header)
-                    }
-                };
-                offset = self.find_header(offset + BLOCK_LEN, is_entry)?.unwrap_or(self.len);
-            } else {
-                break;
-            }
+    /// Guesses go into a new folder that is called `name` or like it.
+    pub fn rescue(&self, restorer: &mut Restorer, name: &OsStr) -> Result<Rescued> {
+        let (has_lost_names, rest) = self.restore_certain(restorer)?;
+        if restorer.starts_second_pass() {
+            self.restore_certain(restorer)?;
         }
-        Ok(rescued)
+        restorer.finish();
+        let files = restorer.tree.files();
+        let guesses = self.restore_guesses(rest, restorer, name)?;
+        Ok(Rescued { files, has_lost_names, guesses })
     }
 
-    /// Restores or names the entry there, and returns where the next starts. `None` if there is none.
-    fn entry_at(&self, offset: u64, tree: &mut Tree, rescued: &mut Rescued) -> Result<Option<u64>> {
-        self.with_entry(offset, |entry| {
-            let start = offset + entry.raw_file_position();
-            let content = start..start.saturating_add(entry.header().entry_size().unwrap_or(0));
-            let original =
-                entry.link_name_bytes().filter(|_| entry.header().entry_type() == EntryType::Link);
-            let has_original = original
-                .is_none_or(|name| inner_path(&name).is_ok_and(|path| tree.has_file(&path)));
-            let name = PathBuf::from(OsStr::from_bytes(&entry.path_bytes()));
-            match (self.is_whole(&content) && has_original).then(|| restore(entry, tree)) {
-                Some(Ok(())) => {}
-                Some(Err(failure)) if failure.exit == Exit::Io => return Err(failure),
-                _ => rescued.lost.push(name),
-            }
-            Ok(content.end.checked_next_multiple_of(BLOCK_LEN).unwrap_or(self.len))
-        })
-    }
-
-    fn with_entry<T>(
-        &self,
-        offset: u64,
-        work: impl FnOnce(&mut tar::Entry<Vouched>) -> Result<T>,
-    ) -> Result<Option<T>> {
-        let mut archive = Archive::new(Vouched { stream: self, offset });
-        match archive.entries().doing("read", self.file.path())?.next() {
-            Some(Ok(mut entry)) => work(&mut entry).map(Some),
-            Some(Err(error)) if error.raw_os_error().is_some() => {
+    fn entry_at(&self, reader: &mut Reader, offset: u64) -> Result<Found> {
+        let stream = &mut Vouched { stream: self, offset };
+        match reader.next(stream) {
+            Ok(Some(entry)) => Ok(Found::Entry(entry, stream.offset)),
+            Ok(None) => Ok(Found::End),
+            Err(error) if error.raw_os_error().is_some() => {
                 Err(error).doing("read", self.file.path())
             }
-            _ => Ok(None),
+            Err(_) => Ok(Found::Nothing(stream.offset)),
         }
     }
 
-    /// Gives each whole block from `offset` on to `visit`, until that has an answer.
-    fn scan<T>(
+    /// No entry stops the search, so what an unpack would refuse is only named.
+    fn offer(
         &self,
-        mut offset: u64,
-        mut visit: impl FnMut(u64, &[u8]) -> Result<Option<T>>,
-    ) -> Result<Option<T>> {
-        let buffer = &mut vec![0; 128 * BLOCK_LEN as usize];
+        (entry, start): (&Entry, u64),
+        restorer: &mut Restorer,
+        restore: impl FnOnce(&mut Restorer, Option<&mut dyn Read>) -> Result<()>,
+    ) -> Result<u64> {
+        let (bytes, content) = (
+            start..start.saturating_add(entry.stored),
+            &mut Vouched { stream: self, offset: start },
+        );
+        match restore(restorer, self.is_whole(&bytes).then_some(content)) {
+            Err(failure) if failure.exit == Exit::Usage => {
+                restorer.leave_out(OsStr::from_bytes(&entry.name).as_ref(), &failure.message);
+            }
+            result => result?,
+        }
+        Ok(bytes.end.checked_next_multiple_of(BLOCK_LEN).unwrap_or(u64::MAX))
+    }
+
+    /// Returns whether the way was lost, and from where on nothing is certain.
+    fn restore_certain(&self, restorer: &mut Restorer) -> Result<(bool, u64)> {
+        let (mut reader, mut offset, mut has_lost_names) = (Reader::default(), 0, false);
         while offset < self.len {
-            let len =
-                Vouched { stream: self, offset }.read(buffer).doing("read", self.file.path())?;
-            if len < BLOCK_LEN as usize {
-                offset = self
-                    .gap_after(offset)
-                    .map_or(self.len, |gap| gap.end.next_multiple_of(BLOCK_LEN));
-            }
-            for block in buffer[..len].chunks_exact(BLOCK_LEN as usize) {
-                if let Some(answer) = visit(offset, block)? {
-                    return Ok(Some(answer));
+            match self.entry_at(&mut reader, offset)? {
+                Found::Entry(entry, start) => {
+                    let number = offset;
+                    offset = self.offer((&entry, start), restorer, |restorer, content| {
+                        restorer.restore(number, &entry, content)
+                    })?;
                 }
-                offset += BLOCK_LEN;
+                // Another archive may have been put behind it.
+                Found::End => break,
+                Found::Nothing(_) => {
+                    has_lost_names = true;
+                    let Some(next) = self.next_marked(offset + BLOCK_LEN)? else { break };
+                    offset = next;
+                }
             }
         }
-        Ok(None)
+        Ok((has_lost_names, offset))
     }
 
-    fn find_header(
-        &self,
-        offset: u64,
-        is_wanted: impl Fn(u64, &Header) -> Result<bool>,
-    ) -> Result<Option<u64>> {
-        self.scan(offset, |offset, block| {
-            let header = Header::from_byte_slice(block);
-            let has_magic = header.as_gnu().is_some() || header.as_ustar().is_some();
-            Ok((has_magic && is_wanted(offset, header)?).then_some(offset))
+    /// A header whose long name was lost is passed over.
+    fn next_marked(&self, mut from: u64) -> Result<Option<u64>> {
+        self.scan(from, |offset, block| {
+            let is_near =
+                |start: &u64| (from..=offset).contains(start) && offset - start <= LONGEST_PREAMBLE;
+            let Some(start) = marked_offset(&block[MARK]).filter(is_near) else { return Ok(None) };
+            Ok(match self.entry_at(&mut Reader::default(), start)? {
+                Found::Entry(entry, _) if entry.mark == Some(start) && start % BLOCK_LEN == 0 => {
+                    Some(start)
+                }
+                // What was read in vain is not read again. It may not be passed, as it may be content.
+                _ => {
+                    from = start + 1;
+                    None
+                }
+            })
         })
     }
 
-    /// A header whose long name was lost has the mark of an earlier place, and is passed over.
-    fn is_marked_entry(&self, offset: u64) -> Result<bool> {
-        Ok(self.with_entry(offset, |entry| Ok(entry.header().as_bytes()[MARK] == mark(offset)))?
-            == Some(true))
-    }
-
-    /// For archives that others have made. A name that fills its field may be the start of a longer one
-    /// that was lost. The entries of an inner archive lead to an end that is not the stream's.
-    fn is_likely_entry(&self, mut offset: u64, header: &Header) -> Result<bool> {
-        let is_first_of_entry =
-            header.entry_type().is_gnu_longname() || header.entry_type().is_pax_local_extensions();
-        if !is_first_of_entry && header.as_old().name[96] != 0 {
-            return Ok(false);
+    /// Each run of entries gets a folder that is named after its offset. No byte is read twice as a
+    /// header, so the time is linear.
+    fn restore_guesses(
+        &self,
+        mut offset: u64,
+        restorer: &mut Restorer,
+        name: &OsStr,
+    ) -> Result<Option<PathBuf>> {
+        let mut top: Option<PathBuf> = None;
+        while let Some(first) = self.scan(offset, |at, block| Ok(is_header(block).then_some(at)))? {
+            let (mut reader, mut run) = (Reader::default(), first);
+            offset = first;
+            loop {
+                let (entry, start) = match self.entry_at(&mut reader, offset)? {
+                    Found::Entry(entry, start) => (entry, start),
+                    Found::End => break,
+                    Found::Nothing(stop) => {
+                        offset = stop.next_multiple_of(BLOCK_LEN).max(offset + BLOCK_LEN);
+                        break;
+                    }
+                };
+                let at = offset;
+                offset = self.offer((&entry, start), restorer, |restorer, content| {
+                    let path = inner_path(&entry.name)?;
+                    if !restorer.selection.has(&path) {
+                        return Ok(());
+                    }
+                    restorer.selection.meet(&path);
+                    let top = match &top {
+                        Some(top) => top,
+                        None => top.insert(restorer.tree.unused_name(name)?),
+                    };
+                    let folder = |run: u64| Path::new(top).join(run.to_string());
+                    if !matches!(entry.kind, Kind::Folder)
+                        && restorer.tree.has(&folder(run).join(&path))
+                    {
+                        run = at;
+                    }
+                    restorer.restore_in(&folder(run), &path, &entry, content)
+                })?;
+                if offset > self.len {
+                    offset = start;
+                    break;
+                }
+            }
+            offset = offset.max(first + BLOCK_LEN);
         }
-        let start = offset;
-        let len = |entry: &mut tar::Entry<Vouched>| {
-            Ok(entry.header().entry_size().unwrap_or(0).saturating_add(entry.raw_file_position()))
-        };
-        while let Some(len) = self.with_entry(offset, len)? {
-            offset = offset.saturating_add(len).min(self.len).next_multiple_of(BLOCK_LEN);
-        }
-        let meets_a_gap = !self.is_whole(&(offset..(offset + 4 * BLOCK_LEN).min(self.len)));
-        Ok(offset > start
-            && (meets_a_gap
-                || self
-                    .scan(offset, |_, block| Ok(block.iter().any(|&byte| byte != 0).then_some(())))?
-                    .is_none()))
+        Ok(top.filter(|top| restorer.tree.has(top)))
     }
 }

@@ -12,7 +12,7 @@ Exit codes:
   1  verify found damage that can be repaired
   2  wrong usage
   3  the data cannot be recovered
-  4  an I/O failure, or another pyrit is writing the set";
+  4  an I/O failure, an entry that cannot be restored, or another pyrit is writing the set";
 
 /// Protects a file or a folder with k data shards and r parity shards, of which any k give it back.
 #[derive(Parser)]
@@ -33,6 +33,9 @@ pub enum Command {
     /// Get the file or the folder back from its shards
     #[command(after_help = EXIT_CODES)]
     Decode(Decode),
+    /// List the entries of an archive
+    #[command(after_help = EXIT_CODES)]
+    List(List),
     /// Read every shard and tell what is damaged
     #[command(after_help = EXIT_CODES)]
     Verify(Inspect),
@@ -105,9 +108,21 @@ pub struct Decode {
     /// Restore the files of a tar archive, in the folder that -o names or in this one
     #[arg(long)]
     pub unpack: bool,
+    /// Restore only this file or folder, as `pyrit list` shows it. Repeatable
+    #[arg(long, value_name = "PATH", requires = "unpack")]
+    pub only: Vec<PathBuf>,
     /// If the data cannot be recovered, write what is left, as NAME.partial by default, and exit 3
     #[arg(long)]
     pub salvage: bool,
+}
+
+#[derive(Args)]
+pub struct List {
+    #[command(flatten)]
+    pub sources: Sources,
+    /// Print one JSON document
+    #[arg(long)]
+    pub json: bool,
 }
 
 #[derive(Args)]

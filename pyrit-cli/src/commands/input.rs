@@ -2,7 +2,7 @@
 
 use super::arguments::Encode;
 use crate::archive::pack::{self, Packed};
-use crate::archive::{self, exclude::Excluded, walk::Root};
+use crate::archive::{conduit::conduit, exclude::Excluded, walk::Root};
 use crate::disk::{self, File, FileId, Holder};
 use crate::failure::{Exit, Failure, IoContext, Result};
 use crate::format::names::shown;
@@ -122,7 +122,7 @@ impl Input {
                 Ok(Packed { access: Access::within(rights), empty_folder: None })
             }
             Input::Archive(roots, excluded) => std::thread::scope(|scope| {
-                let (inlet, mut outlet) = archive::conduit();
+                let (inlet, mut outlet) = conduit();
                 let packer =
                     pipeline::spawn(scope, || pack::pack(roots, excluded.clone(), output, inlet))?;
                 // A packer that fails just ends the stream, so its result counts too.

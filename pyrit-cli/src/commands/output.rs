@@ -1,11 +1,11 @@
 //! Where decoded content goes.
 
 use crate::disk::{self, File, folder_of};
-use crate::failure::{Exit, Failure, IoContext, Result};
-use crate::format::names::{self, Work};
+use crate::failure::{Failure, IoContext, Result};
+use crate::format::names::Work;
 use crate::read::set::Set;
 use crate::write::access::{Access, Rights};
-use crate::write::commit::{self, Change, Judged, Tree};
+use crate::write::commit::{self, Change, Judged};
 use std::ffi::OsStr;
 use std::io;
 use std::os::unix::{ffi::OsStrExt, fs::FileTypeExt};
@@ -53,18 +53,6 @@ impl Output {
         }
         Ok(Output::File(target))
     }
-}
-
-/// For unpacking into the folder `named`, or into the current one.
-pub fn begin_tree(named: Option<&Path>, set: &Set) -> Result<Tree> {
-    if named == Some(Path::new("-")) {
-        return Err(Failure::new(
-            Exit::Usage,
-            "--unpack writes into a folder, not to standard output",
-        ));
-    }
-    named.map_or(Ok(()), commit::create_folder)?;
-    Tree::begin(named.unwrap_or(Path::new(".")), &names::file_name(&set.run.name))
 }
 
 /// The content is no more readable than its shards.

@@ -2,7 +2,9 @@
 
 use super::arguments::Decode;
 use super::output::{self, Output};
-use crate::archive::rescue::Damaged;
+use super::unpack;
+use crate::archive::gaps::Damaged;
+use crate::archive::stream::require_uncompressed;
 use crate::disk::File;
 use crate::failure::{Exit, IoContext, Result};
 use crate::format::names::{self, Work, shown};
@@ -66,18 +68,36 @@ fn to_stream(set: &Set, stream: &File) -> Result<Vec<Range<u64>>> {
 
 /// Finding the way back into the archive after a gap takes looking ahead, so it goes through a file.
 fn to_tree(arguments: &Decode, set: &Set) -> Result<()> {
-    let mut tree = output::begin_tree(arguments.output.as_deref(), set)?;
-    let file = &tree.scratch_file()?;
-    let gaps =
-        &salvage(set, |offset, bytes| file.write_at(bytes, offset).doing("write", file.path()))?;
-    let rescued = Damaged { file, len: set.run.content_len, gaps }.rescue(&mut tree)?;
-    let restored = tree.files();
-    tree.publish(arguments.force, |id| set.has(id))?;
+    let mut restorer = unpack::begin(arguments, set, true)?;
+    let file = &restorer.tree.scratch_file()?;
+    let gaps = &salvage(set, |offset, bytes| {
+        if offset == 0 {
+            require_uncompressed(bytes).unwrap_or_else(|failure| terminal::warn(failure.message));
+        }
+        file.write_at(bytes, offset).doing("write", file.path())
+    })?;
+    let stream = Damaged { file, len: set.run.content_len, gaps };
+    let rescued = stream.rescue(&mut restorer, &names::guessed_folder_name(&set.run.name))?;
+    let guessed = count(restorer.tree.files() - rescued.files, "file");
+    restorer.tree.publish(arguments.force, |id| set.has(id))?;
+
     report_gaps(set, gaps);
-    terminal::note(format!("restored {}", count(restored, "whole file")));
-    rescued.lost.iter().for_each(|name| terminal::note(format!("  not restored: {}", shown(name))));
+    restorer.losses.tell();
+    terminal::note(format!("restored {}", count(rescued.files, "whole file")));
+    restorer.left_out.iter().for_each(|entry| terminal::note(format!("  not restored: {entry}")));
+    if let Err(failure) = restorer.selection.require_all_met() {
+        terminal::note(format!("  {}", failure.message));
+    }
     if rescued.has_lost_names {
-        terminal::note("  names were lost too, so other files may be missing");
+        terminal::note(
+            "  names were lost too, so other files may be missing, and their folders are private",
+        );
+    }
+    if let Some(folder) = rescued.guesses {
+        terminal::note(format!(
+            "guessed {guessed} into {}: they may come from inside a stored archive, so check them",
+            shown(arguments.output.clone().unwrap_or_default().join(folder))
+        ));
     }
     Ok(())
 }

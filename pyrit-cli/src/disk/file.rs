@@ -1,6 +1,6 @@
 //! An open file.
 
-use super::{Call, call, call_at, is_one_of, is_unsupported, portion};
+use super::{Call, Time, call, call_at, is_one_of, is_unsupported, portion};
 use rustix::fs::OFlags;
 use rustix::io::Errno;
 use std::fs::{self, Metadata, OpenOptions, Permissions, TryLockError};
@@ -45,7 +45,7 @@ impl File {
         File::open_with(path, Call::Look, OpenOptions::new().read(true).write(true), flags)
     }
 
-    /// For setting a folder's mode and time, and not through a link.
+    /// Not through a link.
     pub fn open_folder(path: &Path) -> io::Result<File> {
         File::open_with(
             path,
@@ -181,8 +181,9 @@ impl File {
         .map(drop)
     }
 
-    pub fn set_modified(&self, time: std::time::SystemTime) -> io::Result<()> {
-        is_allowed(call(&self.path, Call::Write, || self.file.set_modified(time))).map(drop)
+    pub fn set_modified(&self, time: Time) -> io::Result<()> {
+        let set = || Ok(rustix::fs::futimens(&self.file, &time.as_modification())?);
+        is_allowed(call(&self.path, Call::Write, set)).map(drop)
     }
 
     pub fn set_len(&self, len: u64) -> io::Result<()> {
@@ -209,6 +210,16 @@ impl File {
         })
     }
 
+    /// Dropping a file would lose the errors that a network file system holds back until now.
+    pub fn close(self, must_sync: bool) -> io::Result<()> {
+        call(&self.path, Call::Write, || {
+            if must_sync {
+                sync_if_possible(&self.file)?;
+            }
+            Ok(nix::unistd::close(self.file)?)
+        })
+    }
+
     /// Makes the content last through a power cut.
     #[track_caller]
     pub fn sync(&self) -> io::Result<()> {
@@ -228,7 +239,7 @@ impl AsFd for File {
     }
 }
 
-fn is_allowed(result: io::Result<()>) -> io::Result<bool> {
+pub(super) fn is_allowed(result: io::Result<()>) -> io::Result<bool> {
     match result {
         Err(error) if error.kind() == ErrorKind::PermissionDenied || is_unsupported(&error) => {
             Ok(false)

@@ -3,21 +3,22 @@
 
 mod extended;
 mod file;
+mod mounts;
 mod reach;
 #[cfg(test)]
 pub mod rig;
 
 pub use extended::Holder;
 pub use file::{File, Lock};
+pub use mounts::{Mount, standing};
 use reach::reach;
 use rustix::io::Errno;
 use std::ffi::OsString;
 use std::fs::{self, FileType, Metadata};
 use std::io::{self, ErrorKind};
-use std::os::unix::fs::MetadataExt;
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::panic::Location;
 use std::path::{Path, PathBuf};
-use std::time::SystemTime;
 
 /// What a call does to its path.
 #[derive(Clone, Copy)]
@@ -78,6 +79,27 @@ impl Stamp {
     }
 }
 
+/// Since the start of 1970.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Time {
+    pub seconds: i64,
+    pub nanoseconds: u32,
+}
+
+impl Time {
+    pub fn of(file: &Metadata) -> Time {
+        Time { seconds: file.mtime(), nanoseconds: file.mtime_nsec() as u32 }
+    }
+
+    fn as_modification(self) -> rustix::fs::Timestamps {
+        use rustix::fs::{Timespec, Timestamps, UTIME_OMIT};
+        Timestamps {
+            last_access: Timespec { tv_sec: 0, tv_nsec: UTIME_OMIT },
+            last_modification: Timespec { tv_sec: self.seconds, tv_nsec: self.nanoseconds as _ },
+        }
+    }
+}
+
 /// Differs after any change. The change time catches a writer that puts the modification time back.
 pub fn state_of(file: &Metadata) -> (Stamp, i64, i64) {
     (Stamp::of(file), file.ctime(), file.ctime_nsec())
@@ -103,6 +125,15 @@ pub fn is_damage(error: &io::Error) -> bool {
         return true;
     }
     is_one_of(error, &[Errno::IO, Errno::BADMSG, Errno::NXIO, Errno::NODEV])
+}
+
+/// Whether the file system cannot hold a file of this name, length or kind.
+pub fn is_beyond_the_file_system(error: &io::Error) -> bool {
+    is_unsupported(error)
+        || is_one_of(
+            error,
+            &[Errno::NAMETOOLONG, Errno::ILSEQ, Errno::FBIG, Errno::MLINK, Errno::XDEV],
+        )
 }
 
 fn is_unsupported(error: &io::Error) -> bool {
@@ -175,7 +206,6 @@ pub fn remove(path: &Path) -> io::Result<()> {
 /// A file, or a folder with all that is in it, however deep and even if read-only. Links are not
 /// followed, as long as nobody else can write in it.
 pub fn remove_all(path: &Path) -> io::Result<()> {
-    use std::os::unix::fs::PermissionsExt;
     call(path, Call::Name, || {
         if !reach(path, |path| fs::symlink_metadata(path))?.is_dir() {
             return reach(path, |path| fs::remove_file(path));
@@ -207,24 +237,42 @@ pub fn read_link(path: &Path) -> io::Result<PathBuf> {
     call_at(path, Call::Look, |path| fs::read_link(path))
 }
 
-pub fn create_link(target: &Path, path: &Path, modified: SystemTime) -> io::Result<()> {
-    use rustix::fs::{AtFlags, CWD, Timespec, Timestamps, UTIME_OMIT, utimensat};
-    let tv_sec = match modified.duration_since(SystemTime::UNIX_EPOCH) {
-        Ok(after) => after.as_secs() as i64,
-        Err(before) => (before.duration().as_secs() as i64).wrapping_neg(),
-    };
-    let times = Timestamps {
-        last_access: Timespec { tv_sec: 0, tv_nsec: UTIME_OMIT },
-        last_modification: Timespec { tv_sec, tv_nsec: 0 },
-    };
-    call_at(path, Call::Name, |path| {
-        std::os::unix::fs::symlink(target, path)?;
-        Ok(utimensat(CWD, path, &times, AtFlags::SYMLINK_NOFOLLOW)?)
-    })
+pub fn create_link(target: &Path, path: &Path) -> io::Result<()> {
+    call_at(path, Call::Name, |path| std::os::unix::fs::symlink(target, path))
+        .map_err(unsupported_if_forbidden)
+}
+
+/// That is how a file system says that it has no links.
+fn unsupported_if_forbidden(error: io::Error) -> io::Error {
+    if is_one_of(&error, &[Errno::PERM]) { Errno::NOTSUP.into() } else { error }
+}
+
+/// File systems that have no modes keep their own.
+pub fn set_mode(path: &Path, mode: u32) -> io::Result<()> {
+    file::is_allowed(call_at(path, Call::Write, |path| {
+        fs::set_permissions(path, fs::Permissions::from_mode(mode))
+    }))
+    .map(drop)
+}
+
+/// Returns false if the user or the file system does not allow it.
+pub fn set_group(path: &Path, group: u32) -> io::Result<bool> {
+    file::is_allowed(call_at(path, Call::Write, |path| {
+        std::os::unix::fs::lchown(path, None, Some(group))
+    }))
+}
+
+/// Of a link itself.
+pub fn set_modified(path: &Path, time: Time) -> io::Result<()> {
+    use rustix::fs::{AtFlags, CWD, utimensat};
+    let set =
+        |path: &Path| Ok(utimensat(CWD, path, &time.as_modification(), AtFlags::SYMLINK_NOFOLLOW)?);
+    file::is_allowed(call_at(path, Call::Write, set)).map(drop)
 }
 
 pub fn create_hard_link(original: &Path, path: &Path) -> io::Result<()> {
     call_at(path, Call::Name, |path| reach(original, |original| fs::hard_link(original, path)))
+        .map_err(unsupported_if_forbidden)
 }
 
 fn rename(
@@ -273,21 +321,6 @@ pub fn sync_folder(folder: &Path) -> io::Result<()> {
             Ok(())
         }
         opened => file::sync_if_possible(&opened?),
-    })
-}
-
-/// Makes all that is below `folder` last. Syncing each of many small files would take far longer than
-/// writing them, so on Linux this syncs their file system.
-#[track_caller]
-pub fn sync_tree(folder: &Path) -> io::Result<()> {
-    call(folder, Call::SyncTree(Location::caller()), || {
-        #[cfg(target_os = "linux")]
-        if let Ok(opened) = fs::File::open(folder) {
-            return Ok(rustix::fs::syncfs(opened)?);
-        }
-        // Elsewhere that may only start the writing. Syncing the folder then waits behind it.
-        rustix::fs::sync();
-        fs::File::open(folder).map_or(Ok(()), |opened| file::sync_if_possible(&opened))
     })
 }
 

@@ -69,6 +69,21 @@ pub fn partial_file_name(stored: &OsStr) -> OsString {
     name
 }
 
+/// For the folder of the entries that a salvage has only guessed.
+pub fn guessed_folder_name(stored: &OsStr) -> OsString {
+    let mut name = stem_of(stored);
+    name.push(".guessed");
+    name
+}
+
+/// For the private folders of an unpack. The run's id was drawn after the files had their names, so
+/// none of them is called like this.
+pub fn unpacking_name(stored: &OsStr, run_id: &[u8]) -> OsString {
+    let mut name = stem_of(stored);
+    name.push(format!(".{}", hex::encode(&run_id[..8])));
+    name
+}
+
 /// What the file names of a stored name's shards start with.
 pub fn stem_of(stored: &OsStr) -> OsString {
     stem(&file_name(stored), LONGEST_STEM)

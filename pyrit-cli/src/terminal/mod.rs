@@ -64,10 +64,10 @@ pub fn warn(line: impl Display) {
     note(format!("pyrit: warning: {line}"));
 }
 
-/// Shows only if standard error is a terminal, and goes away when dropped.
+/// Shows only if there is an `action` and standard error is a terminal, and goes away when dropped.
 pub fn progress(action: &'static str, bytes: Option<u64>) -> ProgressBar {
     let (bar, template) = match bytes {
-        _ if is_quiet() => (ProgressBar::hidden(), ""),
+        _ if is_quiet() || action.is_empty() => (ProgressBar::hidden(), ""),
         Some(bytes) => (
             ProgressBar::new(bytes),
             "{msg} {wide_bar} {bytes}/{total_bytes} {bytes_per_sec} {eta}",
@@ -77,6 +77,14 @@ pub fn progress(action: &'static str, bytes: Option<u64>) -> ProgressBar {
     let style =
         ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
     bar.with_style(style).with_message(action).with_finish(ProgressFinish::AndClear)
+}
+
+/// Such as 2020-01-02T03:04:05Z. The form has only the years 1970 to 9999.
+pub fn date(seconds: i64) -> Option<String> {
+    let age = std::time::Duration::from_secs(
+        seconds.try_into().ok().filter(|&seconds| seconds < 250_000_000_000)?,
+    );
+    Some(humantime::format_rfc3339_seconds(std::time::UNIX_EPOCH + age).to_string())
 }
 
 /// "1 shard", "2 shards".

@@ -11,15 +11,10 @@ pub fn label(run: &Run) -> String {
     format!("\"{}\" (run {})", shown(&run.name), hex::encode(&run.id[..4]))
 }
 
-/// Such as 2020-01-02T03:04:05Z.
 pub fn written(set: &Set) -> String {
-    // The format has only the years 1970 to 9999.
-    let is_sane = |time: &SystemTime| {
-        time.duration_since(SystemTime::UNIX_EPOCH).is_ok_and(|age| age.as_secs() < 250_000_000_000)
-    };
-    set.written().filter(is_sane).map_or("at an unknown time".to_owned(), |time| {
-        humantime::format_rfc3339_seconds(time).to_string()
-    })
+    let age = set.written().and_then(|time| time.duration_since(SystemTime::UNIX_EPOCH).ok());
+    age.and_then(|age| super::date(age.as_secs().try_into().ok()?))
+        .unwrap_or("at an unknown time".to_owned())
 }
 
 /// For a line about one of several sets, which may have one name.

@@ -53,6 +53,11 @@ impl Rights {
         Rights::of(Holder::At(path), metadata).unwrap_or(private)
     }
 
+    /// The group, if it may read.
+    pub fn reading_group(self) -> Option<u32> {
+        (self.mode & 0o040 != 0).then_some(self.group)
+    }
+
     pub fn with(acl: Acl, found: &Metadata) -> Rights {
         let mode = acl.narrow(found.mode() & 0o7777);
         Rights { mode, group: found.gid(), owner: found.uid(), is_folder: found.is_dir() }
@@ -119,5 +124,5 @@ impl Access {
 
 /// In another group, anyone may be on the other side of the line.
 pub fn for_any_group(mode: u32) -> u32 {
-    (mode & 0o700) | ((mode >> 3 & mode & 0o7) * 0o11)
+    (mode & !0o77) | ((mode >> 3 & mode & 0o7) * 0o11)
 }

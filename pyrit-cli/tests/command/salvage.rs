@@ -51,9 +51,9 @@ fn a_set_that_can_be_recovered_is_simply_decoded() {
 
 #[test]
 fn the_whole_files_of_an_archive_are_restored() {
-    for encode in [
-        "$0 encode d -k 4 -r 2 -o s",
-        "tar -c d/a d/b d/c.tar d/e d/f | $0 encode - --name d.tar -k 4 -r 2 -o s",
+    for (encode, is_marked) in [
+        ("$0 encode d -k 4 -r 2 -o s", true),
+        ("tar -c d/a d/b d/c.tar d/e d/f | $0 encode - --name d.tar -k 4 -r 2 -o s", false),
     ] {
         // The second chunk holds the end of `b`, and the header of an archive whose entries come after it.
         let scratch = Scratch::new();
@@ -76,6 +76,13 @@ fn the_whole_files_of_an_archive_are_restored() {
             .exits(3)
             .says("not restored: d/b")
             .says("other files may be missing");
+        if !is_marked {
+            assert_eq!(scratch.names("out/d"), ["a"]);
+            scratch
+                .shell("cd out/d.tar.guessed; cmp */d/e ../../d/e && cmp */d/f ../../d/f")
+                .exits(0);
+            continue;
+        }
         assert_eq!(
             (scratch.names("out"), scratch.names("out/d")),
             (vec!["d".into()], ["a", "e", "f"].map(Into::into).to_vec())

@@ -1,269 +1,347 @@
 //! Many files on their way into a folder, by the same protocol.
 //!
-//! They are written in a private folder inside it. Nothing there is ever reached through a link: a name
-//! is used only if this has made each folder on its way. Once all are on the disk, each is renamed into
-//! place, a whole folder at a time where that is new.
+//! They are written in private folders inside it. Nothing there is ever reached through a link: a name
+//! is used only if this has made each folder on its way. Once all are on the disk, and nothing is seen
+//! to be in their way, each is renamed into place, a whole folder at a time where that is new.
+//!
+//! What is renamed is complete with its mode and time, and a file that is in place already is no
+//! obstacle. So after a kill, the same command only has less to do.
 
-use super::{Judged, locks};
-use crate::disk::{self, File, FileId, Lock};
+mod journal;
+mod plan;
+mod publish;
+mod site;
+
+use crate::disk::{self, File, Time};
 use crate::failure::{Exit, Failure, IoContext, Result};
 use crate::format::names::{Work, shown};
-use crate::write::access::UMASK;
+use crate::terminal::tally::Examples;
+use crate::write::access::for_any_group;
 use crate::write::signals;
-use std::collections::BTreeMap;
-use std::ffi::OsStr;
-use std::io::ErrorKind;
+use site::Site;
+use std::collections::{BTreeMap, HashSet};
+use std::ffi::{OsStr, OsString};
+use std::hash::{BuildHasher, RandomState};
+use std::io::{self, ErrorKind};
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
-use std::time::SystemTime;
 
 #[derive(Clone, Copy)]
 pub struct Attributes {
     pub mode: u32,
-    pub modified: SystemTime,
+    /// Whom the group's bits are meant for.
+    pub group: Option<u32>,
+    pub modified: Time,
 }
 
-enum Node {
-    /// Without attributes if it is known only from what is in it.
-    Folder(Option<Attributes>),
-    File,
-    Link,
+/// Why an entry was not added.
+pub enum Snag {
+    /// This one cannot be, which says nothing of the others.
+    Unfit(String),
+    Io(io::Error),
+    Fatal(Failure),
+}
+
+impl From<io::Error> for Snag {
+    fn from(error: io::Error) -> Snag {
+        if disk::is_beyond_the_file_system(&error) {
+            Snag::Unfit(error.to_string())
+        } else {
+            Snag::Io(error)
+        }
+    }
+}
+
+type Added<T = ()> = std::result::Result<T, Snag>;
+
+/// How a tree is begun.
+pub struct Terms {
+    /// For the private folders. No entry of the archive may have it.
+    pub name: OsString,
+    /// A group that can read all of the archive as it is.
+    pub trusted_group: Option<u32>,
+    /// Then a folder that is known only from what is in it may have been private.
+    pub is_salvage: bool,
+}
+
+struct Folder {
+    attributes: Option<Attributes>,
+    /// It was not asked for, so one that is there already stays as it is.
+    is_passage: bool,
+    /// Whether there is a folder of this name to add to.
+    is_merged: bool,
+    /// Where its entries wait, and how many parts of their paths lead to that. `None` on a mount that
+    /// cannot be written.
+    site: Option<(usize, usize)>,
 }
 
 /// Dropping it before [`Tree::publish`] changes nothing.
 pub struct Tree {
-    folder: PathBuf,
-    staging: PathBuf,
-    nodes: BTreeMap<PathBuf, Node>,
-    buffer: Vec<u8>,
-    _lock: File,
+    top: PathBuf,
+    terms: Terms,
+    sites: Vec<Site>,
+    /// The top has the empty path.
+    folders: BTreeMap<OsString, Folder>,
+    /// Hashes of the paths of files and links. The disk knows the rest.
+    files: HashSet<u64>,
+    left_out: HashSet<u64>,
+    hasher: RandomState,
+    /// What has fewer rights than the archive gives it.
+    narrowed: Examples,
 }
 
 impl Tree {
-    /// `name` is that of the archive.
-    pub fn begin(folder: &Path, name: &OsStr) -> Result<Tree> {
-        let staging = Work::Unpacking.temporary_path(&folder.join(name));
-        let (lock, files) = (staging.join("lock"), staging.join("files"));
-        let mut unfinished = signals::hold();
-        if let Some(found) = disk::occupant(&staging).doing("write", folder)? {
-            let has_lock = found.is_dir() && disk::occupant(&lock).doing("read", &lock)?.is_some();
-            let _lock = has_lock.then(|| locks::lock_leftover(&lock)).transpose()?;
-            disk::remove_all(&staging).doing("remove", &staging)?;
-        }
-        match disk::create_folder(&staging, 0o700) {
-            Err(error) if error.kind() == ErrorKind::AlreadyExists => {
-                return Err(locks::busy(&staging));
-            }
-            created => created.doing("write", folder)?,
-        }
-        let lock = File::create(&lock).doing("write", folder)?;
-        locks::lock(&lock, Lock::Exclusive)?;
-        unfinished.push(staging.clone());
-        drop(unfinished);
-        let tree = Tree {
-            folder: folder.to_owned(),
-            staging,
-            nodes: BTreeMap::new(),
-            buffer: vec![0; 256 << 10],
-            _lock: lock,
-        };
-        disk::create_folder(&files, 0o700).doing("write", folder)?;
-        Ok(tree)
+    pub fn begin(top: &Path, terms: Terms) -> Result<Tree> {
+        let site = Site::begin(Work::Unpacking.temporary_path(&top.join(&terms.name)))?;
+        let root =
+            Folder { attributes: None, is_passage: true, is_merged: true, site: Some((0, 0)) };
+        Ok(Tree {
+            top: top.to_owned(),
+            terms,
+            sites: vec![site],
+            folders: [(OsString::new(), root)].into(),
+            files: HashSet::new(),
+            left_out: HashSet::new(),
+            hasher: RandomState::new(),
+            narrowed: Examples::default(),
+        })
     }
 
     /// A file that goes away with the private folder.
     pub fn scratch_file(&self) -> Result<File> {
-        File::create(&self.staging.join("scratch")).doing("write", &self.folder)
-    }
-
-    fn staged(&self, path: &Path) -> PathBuf {
-        self.staging.join("files").join(path)
-    }
-
-    pub fn has_file(&self, path: &Path) -> bool {
-        matches!(self.nodes.get(path), Some(Node::File))
+        File::create(&self.sites[0].path.join("scratch")).doing("write", &self.top)
     }
 
     /// The number of files and links.
     pub fn files(&self) -> usize {
-        self.nodes.values().filter(|node| !matches!(node, Node::Folder(_))).count()
+        self.files.len()
     }
 
-    /// Makes the way to `path`, and then has `create` make `node` there.
-    fn add<T>(
-        &mut self,
-        path: &Path,
-        node: Node,
-        create: impl FnOnce(&Path) -> std::io::Result<T>,
-    ) -> Result<T> {
-        let is_new = |above: &&Path| {
-            !above.as_os_str().is_empty()
-                && !matches!(self.nodes.get(*above), Some(Node::Folder(_)))
-        };
-        let way: Vec<&Path> = path.ancestors().skip(1).take_while(is_new).collect();
-        for above in way.into_iter().rev() {
-            self.add_at_hand(above, Node::Folder(None), create_folder)?;
-        }
-        self.add_at_hand(path, node, create)
+    pub fn has(&self, path: &Path) -> bool {
+        self.has_file(path) || self.folders.contains_key(path.as_os_str())
     }
 
-    /// The way is there. A later file or link takes the place of an earlier one, as in tar.
-    fn add_at_hand<T>(
-        &mut self,
-        path: &Path,
-        node: Node,
-        create: impl FnOnce(&Path) -> std::io::Result<T>,
-    ) -> Result<T> {
-        let (place, _no_signal) = (self.staged(path), signals::hold());
-        match (self.nodes.get(path), &node) {
-            (None, _) if !path.as_os_str().is_empty() => {}
-            (Some(Node::File | Node::Link), Node::File | Node::Link) => {
-                disk::remove(&place).doing("write", self.folder.join(path))?
+    /// `name`, or else that with a number, so that neither the tree nor its folder has it.
+    pub fn unused_name(&self, name: &OsStr) -> Result<PathBuf> {
+        let mut path = PathBuf::from(name);
+        for number in 1.. {
+            if !self.has(&path)
+                && disk::occupant(&self.top.join(&path)).doing("read", &self.top)?.is_none()
+            {
+                break;
             }
-            _ => {
-                let message = format!(
-                    "the archive has \"{}\" both as a folder and as a file or link",
-                    shown(path)
-                );
-                return Err(Failure::new(Exit::Usage, message));
-            }
+            path = [name, format!(".{number}").as_ref()].into_iter().collect::<OsString>().into();
         }
-        self.nodes.insert(path.to_owned(), node);
-        create(&place).doing("write", self.folder.join(path))
+        Ok(path)
     }
 
-    pub fn add_folder(&mut self, path: &Path, attributes: Attributes) -> Result<()> {
-        match self.nodes.get_mut(path) {
-            Some(Node::Folder(known)) => *known = Some(attributes),
-            // The folder that is unpacked into stays as it is.
-            _ if path.as_os_str().is_empty() => {}
-            _ => self.add(path, Node::Folder(Some(attributes)), create_folder)?,
-        }
-        Ok(())
+    pub fn cannot_write(&self, path: &Path, error: io::Error) -> Failure {
+        Failure::new(Exit::Io, format!("cannot write {}: {error}", shown(self.top.join(path))))
     }
 
-    /// `fill` gives the content piece by piece, and then nothing.
+    /// A later entry for it only replaces the attributes.
+    pub fn add_folder(&mut self, path: &Path, attributes: Attributes) -> Added {
+        self.describe_folder(path, attributes, false)
+    }
+
+    pub fn add_passage(&mut self, path: &Path, attributes: Attributes) -> Added {
+        self.describe_folder(path, attributes, true)
+    }
+
     pub fn add_file(
         &mut self,
         path: &Path,
         attributes: Attributes,
-        mut fill: impl FnMut(&mut [u8]) -> Result<usize>,
-    ) -> Result<()> {
-        let (file, target) = (self.add(path, Node::File, File::create)?, self.folder.join(path));
-        while let len @ 1.. = fill(&mut self.buffer)? {
-            file.write(&self.buffer[..len]).doing("write", &target)?;
-        }
-        file.set_mode(attributes.mode)
-            .and_then(|()| file.set_modified(attributes.modified))
-            .doing("write", target)
+        fill: impl FnOnce(&File) -> Added,
+    ) -> Added {
+        let (file, site) = self.add(path, File::create)?;
+        fill(&file)?;
+        let mode = self.grant(path, site, attributes, |group| file.set_owner(None, Some(group)))?;
+        file.set_mode(mode)?;
+        file.set_modified(attributes.modified)?;
+        file.close(!self.sites[site].syncs_as_a_whole).map_err(Snag::Io)
     }
 
-    pub fn add_link(&mut self, path: &Path, target: &Path, attributes: Attributes) -> Result<()> {
-        self.add(path, Node::Link, |place| disk::create_link(target, place, attributes.modified))
-    }
-
-    pub fn add_hard_link(&mut self, path: &Path, original: &Path) -> Result<()> {
-        let node = match self.nodes.get(original) {
-            Some(Node::File | Node::Link) if path == original => return Ok(()),
-            Some(Node::File) => Node::File,
-            Some(Node::Link) => Node::Link,
-            _ => {
-                return Err(Failure::new(
-                    Exit::Usage,
-                    format!(
-                        "the archive links {} to {}, which is not a file in it",
-                        shown(path),
-                        shown(original)
-                    ),
-                ));
-            }
+    pub fn add_link(&mut self, path: &Path, target: &Path, attributes: Attributes) -> Added {
+        let create = |place: &Path| {
+            disk::create_link(target, place)?;
+            disk::set_modified(place, attributes.modified)
         };
-        let original = self.staged(original);
-        self.add(path, node, |place| disk::create_hard_link(&original, place))
+        self.add(path, create).map(drop)
     }
 
-    /// The renames that put everything in place. A folder that is there already is merged into.
-    fn moves(
-        &self,
-        force: bool,
-        is_input: impl Fn(FileId) -> bool,
-    ) -> Result<Vec<(&Path, Judged)>> {
-        let mut moves: Vec<(&Path, Judged)> = Vec::new();
-        for (path, node) in &self.nodes {
-            if moves.last().is_some_and(|(moved, _)| path.starts_with(moved)) {
-                continue;
-            }
-            let target = self.folder.join(path);
-            let merges = matches!(node, Node::Folder(_))
-                && disk::occupant(&target)
-                    .doing("write", &target)?
-                    .is_some_and(|found| found.is_dir());
-            if target == self.staging {
-                return Err(Failure::new(
-                    Exit::Usage,
-                    format!("cannot write {}: it is in use", shown(target)),
-                ));
-            } else if !merges {
-                moves.push((path, Judged::for_output(&target, Work::Unpacking, force, &is_input)?));
-            }
+    pub fn add_hard_link(&mut self, path: &Path, original: &Path) -> Added {
+        let problem = |what: &str| {
+            format!("the archive links {} to {}, which {what}", shown(path), shown(original))
+        };
+        if !self.has_file(original) {
+            return Err(match self.left_out.contains(&self.hasher.hash_one(original)) {
+                true => Snag::Unfit(problem("was not restored")),
+                false => Snag::Fatal(Failure::new(Exit::Usage, problem("is not a file in it"))),
+            });
+        } else if path == original {
+            return Ok(());
         }
-        Ok(moves)
+        let (from, _) = self.staged(original)?;
+        match self.add(path, |place| disk::create_hard_link(&from, place)) {
+            Err(Snag::Unfit(_)) => self.add_copy(path, &from),
+            added => added.map(drop),
+        }
     }
 
-    /// Refuses before it moves anything if something is in the way. Returns the names at the top.
-    pub fn publish(self, force: bool, is_input: impl Fn(FileId) -> bool) -> Result<Vec<PathBuf>> {
-        let moves = self.moves(force, is_input)?;
-        disk::sync_tree(&self.staging).doing("sync", &self.folder)?;
-        let _no_signal = signals::hold();
-        for (path, target) in &moves {
-            let mut target = target.clone();
-            // A folder cannot be renamed over a file.
-            if target.occupant.is_some() && matches!(self.nodes[*path], Node::Folder(_)) {
-                target.check()?;
-                disk::remove(&target.path).doing("remove", &target.path)?;
-                target.occupant = None;
+    /// Drops the file of this name, if there is one.
+    pub fn leave_out(&mut self, path: &Path) -> Result<()> {
+        self.left_out.insert(self.hasher.hash_one(path));
+        match self.staged(path) {
+            Ok((place, _)) if self.has_file(path) => {
+                self.files.remove(&self.hasher.hash_one(path));
+                disk::remove(&place).doing("write", self.top.join(path))
             }
-            target.take(&self.staged(path))?;
+            _ => Ok(()),
         }
+    }
 
-        // Only now, and the deepest first: a read-only folder could not have been moved or filled.
-        for (path, node) in self.nodes.iter().rev() {
-            let is_new = || {
-                path.ancestors()
-                    .any(|above| moves.binary_search_by_key(&above, |(moved, _)| moved).is_ok())
-            };
-            let (mode, modified) = match node {
-                Node::Folder(Some(attributes)) if force || is_new() => {
-                    (attributes.mode, Some(attributes.modified))
-                }
-                Node::Folder(None) if is_new() => (0o777 & !*UMASK, None),
-                _ => continue,
-            };
-            let target = self.folder.join(path);
-            let folder = File::open_folder(&target).doing("write", &target)?;
-            modified
-                .map_or(Ok(()), |modified| folder.set_modified(modified))
-                .and_then(|()| folder.set_mode(mode))
-                .doing("write", &target)?;
+    fn has_file(&self, path: &Path) -> bool {
+        self.files.contains(&self.hasher.hash_one(path))
+    }
+
+    /// Where `path` waits, and the site of that. Its folder has to be in the tree.
+    fn staged(&self, path: &Path) -> io::Result<(PathBuf, usize)> {
+        let folder = path.parent().and_then(|parent| self.folders.get(parent.as_os_str()));
+        let site = folder.and_then(|folder| folder.site).ok_or(ErrorKind::PermissionDenied)?;
+        Ok((self.within(site, path), site.0))
+    }
+
+    fn within(&self, (site, depth): (usize, usize), path: &Path) -> PathBuf {
+        let mut parts = path.components();
+        parts.by_ref().take(depth).for_each(drop);
+        self.sites[site].files().join(parts)
+    }
+
+    /// Has `create` make a file or a link. It takes the place of an earlier one, as in tar.
+    fn add<T>(
+        &mut self,
+        path: &Path,
+        create: impl FnOnce(&Path) -> io::Result<T>,
+    ) -> Added<(T, usize)> {
+        if self.folders.contains_key(path.as_os_str()) {
+            return Err(both_kinds(path));
         }
-        // For the renames, and for those modes and times.
-        disk::sync_tree(&self.folder).doing("sync", &self.folder)?;
-        Ok(self
-            .nodes
-            .keys()
-            .filter(|path| path.components().count() == 1)
-            .map(|path| self.folder.join(path))
-            .collect())
+        self.make_way(path.parent().unwrap_or(path))?;
+        let ((place, site), _no_signal) = (self.staged(path)?, signals::hold());
+        let hash = self.hasher.hash_one(path);
+        if self.files.remove(&hash) {
+            disk::remove(&place)?;
+        }
+        let created = create(&place)?;
+        self.files.insert(hash);
+        Ok((created, site))
+    }
+
+    /// For a hard link across mounts, or where there are none.
+    fn add_copy(&mut self, path: &Path, from: &Path) -> Added {
+        let found = disk::occupant(from)?.ok_or(io::Error::from(ErrorKind::NotFound))?;
+        let attributes = Attributes {
+            mode: found.mode() & 0o1777,
+            group: Some(found.gid()),
+            modified: Time::of(&found),
+        };
+        if found.is_symlink() {
+            return self.add_link(path, &disk::read_link(from)?, attributes);
+        }
+        let (source, mut buffer) = (File::open(from)?, vec![0; 256 << 10]);
+        self.add_file(path, attributes, |file| {
+            file.set_len(found.len())?;
+            let mut offset = 0;
+            while let Some(data) = source.data_from(offset)?.filter(|data| !data.is_empty()) {
+                let wanted = (data.end - data.start).min(buffer.len() as u64) as usize;
+                let (len, result) = source.fill_at(&mut buffer[..wanted], data.start);
+                result.and_then(|()| file.write_at(&buffer[..len], data.start))?;
+                offset = data.start + wanted as u64;
+            }
+            Ok(())
+        })
+    }
+
+    fn describe_folder(&mut self, path: &Path, attributes: Attributes, is_passage: bool) -> Added {
+        self.make_way(path)?;
+        // The folder that is unpacked into stays as it is.
+        if let Some(folder) = self.folders.get_mut(path.as_os_str()) {
+            folder.attributes = Some(attributes);
+            folder.is_passage = is_passage || path.as_os_str().is_empty();
+        }
+        Ok(())
+    }
+
+    /// Adds the folder `path` and those above it, as far as they are new.
+    fn make_way(&mut self, path: &Path) -> Added {
+        let way: Vec<&Path> = path
+            .ancestors()
+            .take_while(|above| !self.folders.contains_key(above.as_os_str()))
+            .collect();
+        way.into_iter().rev().try_for_each(|folder| self.make_folder(folder))
+    }
+
+    fn make_folder(&mut self, path: &Path) -> Added {
+        if self.has_file(path) {
+            return Err(both_kinds(path));
+        }
+        let Folder { is_merged, mut site, .. } =
+            self.folders[path.parent().unwrap_or(path).as_os_str()];
+        let target = self.top.join(path);
+        let is_merged = is_merged && disk::occupant(&target)?.is_some_and(|found| found.is_dir());
+        let mount =
+            is_merged.then(|| disk::standing(&target)).transpose()?.map(|standing| standing.mount);
+        if self.sites.iter().any(|site| site.path == target) {
+            return Err(Snag::Unfit("its name is in use for unpacking".to_owned()));
+        } else if !is_merged || site.is_some_and(|(site, _)| Some(self.sites[site].mount) == mount)
+        {
+            let ((place, _), _no_signal) = (self.staged(path)?, signals::hold());
+            // It gets its own mode once it is filled.
+            disk::create_folder(&place, 0o700)?;
+        } else if disk::is_writable(&target) {
+            let place = Work::Unpacking.temporary_path(&target.join(&self.terms.name));
+            self.sites.push(Site::begin(place).map_err(Snag::Fatal)?);
+            site = Some((self.sites.len() - 1, path.components().count()));
+        } else {
+            site = None;
+        }
+        self.folders
+            .insert(path.into(), Folder { attributes: None, is_passage: false, is_merged, site });
+        Ok(())
+    }
+
+    /// The mode for a new file or folder. Its group bits mean something else in another group, so it
+    /// gets its own through `set_group`, or else fewer rights.
+    fn grant(
+        &mut self,
+        path: &Path,
+        site: usize,
+        attributes: Attributes,
+        set_group: impl FnOnce(u32) -> io::Result<bool>,
+    ) -> io::Result<u32> {
+        let (own, Attributes { mode, group, .. }) = (self.sites[site].group, attributes);
+        if group == Some(own)
+            || for_any_group(mode) == mode
+            || group.map_or(Ok(false), set_group)?
+        {
+            return Ok(mode);
+        }
+        let fitted = self.mode_in(own, attributes);
+        if fitted != mode {
+            self.narrowed.add(&self.top.join(path));
+        }
+        Ok(fitted)
+    }
+
+    fn mode_in(&self, group: u32, attributes: Attributes) -> u32 {
+        let is_meant = [attributes.group, self.terms.trusted_group].contains(&Some(group));
+        if is_meant { attributes.mode } else { for_any_group(attributes.mode) }
     }
 }
 
-/// It gets its own mode once it is in place.
-fn create_folder(place: &Path) -> std::io::Result<()> {
-    disk::create_folder(place, 0o700)
-}
-
-impl Drop for Tree {
-    fn drop(&mut self) {
-        signals::hold().retain(|path| *path != self.staging);
-        let _ = disk::remove_all(&self.staging);
-    }
+fn both_kinds(path: &Path) -> Snag {
+    let message =
+        format!("the archive has \"{}\" both as a folder and as a file or link", shown(path));
+    Snag::Fatal(Failure::new(Exit::Usage, message))
 }

@@ -1,0 +1,84 @@
+//! `pyrit decode --unpack`.
+
+use super::arguments::Decode;
+use super::content::with_content;
+use crate::archive::restore::Restorer;
+use crate::archive::selection::Selection;
+use crate::archive::stream::entries;
+use crate::failure::{Exit, Failure, Result};
+use crate::format::names::{self, shown};
+use crate::read::recover::{self, Extent, Findings};
+use crate::read::set::Set;
+use crate::read::stripes::Method;
+use crate::terminal::{self, count};
+use crate::write::access::Rights;
+use crate::write::commit::{self, Terms, Tree};
+use std::path::Path;
+
+/// For the folder that `-o` names, or the current one.
+pub fn begin(arguments: &Decode, set: &Set, is_salvage: bool) -> Result<Restorer> {
+    let (named, selection) = (arguments.output.as_deref(), Selection::new(&arguments.only)?);
+    if named == Some(Path::new("-")) {
+        return Err(Failure::new(
+            Exit::Usage,
+            "--unpack writes into a folder, not to standard output",
+        ));
+    }
+    named.map_or(Ok(()), commit::create_folder)?;
+    let readers = set.files.iter().map(|file| Rights::of_shard(file).reading_group());
+    let terms = Terms {
+        name: names::unpacking_name(&set.run.name, &set.run.id),
+        trusted_group: readers.reduce(|group, other| group.filter(|_| group == other)).flatten(),
+        is_salvage,
+    };
+    Ok(Restorer::new(Tree::begin(named.unwrap_or(Path::new(".")), terms)?, selection))
+}
+
+/// Adds the entries that could not be restored to `left_out`.
+pub fn attempt(
+    arguments: &Decode,
+    set: &Set,
+    method: Method,
+    left_out: &mut Vec<String>,
+) -> Result<Findings> {
+    let mut restorer = begin(arguments, set, false)?;
+    let (findings, has_end) = loop {
+        let (findings, has_end) = with_content(
+            |sink| {
+                recover::recover(set, method, Extent::WhileOfUse, "unpacking", |stripe| {
+                    sink(stripe.content())
+                })
+            },
+            |stream| {
+                entries(stream, |number, entry, content| {
+                    restorer.restore(number, entry, Some(content))
+                })
+            },
+        )?;
+        // Whether the unpacker has only met damage, only the hash can tell.
+        if !findings.is_recovered {
+            return Ok(findings);
+        }
+        let has_end = has_end?;
+        restorer.selection.require_all_met()?;
+        if !restorer.starts_second_pass() {
+            break (findings, has_end);
+        }
+    };
+    restorer.finish();
+    let files = count(restorer.tree.files(), "file");
+    let tops: Vec<_> =
+        restorer.tree.publish(arguments.force, |id| set.has(id))?.iter().map(shown).collect();
+    let place = if (1..=5).contains(&tops.len()) {
+        terminal::listed(&tops)
+    } else {
+        count(tops.len(), "path")
+    };
+    let _ = terminal::tell(format!("wrote {place}: {files}, hash checked"));
+    restorer.losses.tell();
+    if !has_end {
+        terminal::warn(super::content::NO_END);
+    }
+    *left_out = restorer.left_out;
+    Ok(findings)
+}

@@ -1,0 +1,240 @@
+//! Works out the renames that put a tree in place, and finds what would stop them. It changes nothing
+//! outside the private folders.
+
+use super::super::Judged;
+use super::journal::Unlocked;
+use super::{Folder, Tree};
+use crate::disk::{self, File, FileId, Holder, Time};
+use crate::failure::{Exit, Failure, IoContext, Result};
+use crate::format::names::shown;
+use crate::terminal::tally::Examples;
+use crate::write::access::for_any_group;
+use std::collections::HashSet;
+use std::fs::Metadata;
+use std::io;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+/// A folder that is there already.
+pub struct Merge {
+    pub path: PathBuf,
+    /// Where its new entries wait.
+    pub staged: PathBuf,
+    pub moves: Vec<Move>,
+    /// The mode that it needs before they arrive, unless it has that.
+    pub working_mode: Option<u32>,
+    pub modified: Option<Time>,
+}
+
+pub struct Move {
+    pub target: Judged,
+    pub is_folder: bool,
+}
+
+#[derive(Default)]
+pub struct Plan {
+    /// Each before those inside it, as in `unlocked`.
+    pub merges: Vec<Merge>,
+    pub unlocked: Vec<Unlocked>,
+    /// The first file that is in place already.
+    pub found_in_place: Option<PathBuf>,
+    /// What is made private, as its folder is more open than in the archive.
+    pub narrowed: Examples,
+}
+
+pub struct Planner<'a> {
+    pub tree: &'a Tree,
+    pub force: bool,
+    pub is_input: &'a dyn Fn(FileId) -> bool,
+    pub user: u32,
+    pub plan: Plan,
+    /// Where others can get in who could not in the archive.
+    pub exposed: HashSet<&'a Path>,
+}
+
+fn refuse<T>(exit: Exit, path: &Path, why: impl std::fmt::Display) -> Result<T> {
+    Err(Failure::new(exit, format!("cannot write {}: {why}", shown(path))))
+}
+
+impl<'a> Planner<'a> {
+    pub fn merge(&mut self, path: &'a Path, folder: &Folder) -> Result<()> {
+        let target = self.tree.top.join(path);
+        let found = disk::metadata(&target).doing("write", &target)?;
+        let (before, is_own) = (found.mode() & 0o7777, [0, found.uid()].contains(&self.user));
+        let taken = folder.attributes.filter(|_| self.force && !folder.is_passage && is_own);
+        let mode = taken.map_or(before, |attributes| {
+            self.tree.mode_in(found.gid(), attributes) | before & 0o2000
+        });
+        let is_exposed = self.note_exposure(path, folder, &found, mode).doing("read", &target)?;
+
+        let staged = folder.site.map(|site| self.tree.within(site, path));
+        let mut moves = Vec::new();
+        if let Some(staged) = &staged {
+            for (name, kind) in disk::list(staged).doing("write", &target)? {
+                let inner = path.join(&name);
+                if !self.tree.folders.get(inner.as_os_str()).is_some_and(|inner| inner.is_merged) {
+                    let judged = self.judge(&inner, &staged.join(name), &found, is_exposed)?;
+                    moves.extend(judged.map(|target| Move { target, is_folder: kind.is_dir() }));
+                }
+            }
+        }
+
+        let mut working_mode = mode;
+        let holds_a_site = folder.site.is_some_and(|(_, depth)| depth == path.components().count());
+        let is_needed = holds_a_site || !moves.is_empty() || mode & 0o100 == 0;
+        if is_own && is_needed && mode & 0o300 != 0o300 {
+            working_mode |= 0o700;
+            self.plan.unlocked.push(Unlocked { path: path.to_owned(), inode: found.ino(), mode });
+        }
+        let is_frozen = disk::standing(&target).doing("write", &target)?.is_frozen;
+        if is_frozen && (!moves.is_empty() || working_mode != before) {
+            return refuse(Exit::Io, &target, "it is immutable or append-only");
+        } else if !moves.is_empty()
+            && !disk::is_writable(&target)
+            && !(is_own && before & 0o300 != 0o300)
+        {
+            return refuse(Exit::Io, &target, "you have no permission to add to it");
+        }
+        self.plan.merges.push(Merge {
+            path: target,
+            staged: staged.unwrap_or_default(),
+            moves,
+            working_mode: (working_mode != before && folder.site.is_some()).then_some(working_mode),
+            modified: taken.filter(|_| folder.site.is_some()).map(|attributes| attributes.modified),
+        });
+        Ok(())
+    }
+
+    /// `mode` is the one that the folder will end with.
+    fn note_exposure(
+        &mut self,
+        path: &'a Path,
+        folder: &Folder,
+        found: &Metadata,
+        mode: u32,
+    ) -> io::Result<bool> {
+        let is_below_exposed = path.parent().is_some_and(|parent| self.exposed.contains(parent));
+        let is_unknown = self.tree.terms.is_salvage && path.parent().is_some();
+        let archived =
+            folder.attributes.map_or(if is_unknown { 0o700 } else { 0o777 }, |attributes| {
+                self.tree.mode_in(found.gid(), attributes)
+            });
+        // Those whom an ACL names can be anyone.
+        let has_acl =
+            archived & 0o011 == 0o010 && !Holder::At(&self.tree.top.join(path)).acl()?.is_empty();
+        let allowed = if has_acl { for_any_group(archived) } else { archived };
+        let is_exposed = mode & 0o011 != 0 && (mode & 0o011 & !allowed != 0 || is_below_exposed);
+        self.exposed.extend(is_exposed.then_some(path));
+        Ok(is_exposed)
+    }
+
+    /// `None` if the same file is in place already.
+    fn judge(
+        &mut self,
+        path: &Path,
+        staged: &Path,
+        folder: &Metadata,
+        is_exposed: bool,
+    ) -> Result<Option<Judged>> {
+        let target = self.tree.top.join(path);
+        let look = |place: &Path| disk::occupant(place).doing("write", &target);
+        let occupant = look(&target)?;
+        let is_folder = self.tree.folders.contains_key(path.as_os_str());
+        if occupant.is_none() && !is_folder && !is_exposed {
+            return Ok(Some(Judged::new(&target, None)));
+        }
+        let new = look(staged)?.ok_or_else(|| Failure::changed(staged))?;
+        let is_same = match &occupant {
+            Some(old) if !self.force => {
+                is_same(staged, &new, &target, old, is_exposed).doing("read", &target)?
+            }
+            _ => false,
+        };
+        if let Some(old) = &occupant {
+            // Names of one file that a kill has parted are joined again.
+            if is_same
+                && (new.nlink() <= old.nlink() || (new.uid(), new.gid()) != (old.uid(), old.gid()))
+            {
+                self.plan.found_in_place.get_or_insert(target);
+                return Ok(None);
+            }
+            self.require_replaceable(&target, old, folder, is_same)?;
+        }
+
+        let before = new.mode() & 0o7777;
+        let mut mode = if is_exposed && !new.is_symlink() { before & !0o77 } else { before };
+        if mode != before {
+            self.plan.narrowed.add(&target);
+        }
+        // Renaming a folder rewrites its `..`.
+        if is_folder && mode & 0o200 == 0 {
+            self.plan.unlocked.push(Unlocked { path: path.to_owned(), inode: new.ino(), mode });
+            mode |= 0o700;
+        }
+        if mode != before {
+            disk::set_mode(staged, mode).doing("write", &target)?;
+        }
+        Ok(Some(Judged::new(&target, occupant.as_ref())))
+    }
+
+    fn require_replaceable(
+        &self,
+        path: &Path,
+        old: &Metadata,
+        folder: &Metadata,
+        is_same: bool,
+    ) -> Result<()> {
+        if old.is_dir() {
+            return refuse(Exit::Usage, path, "it is a folder");
+        } else if (self.is_input)(FileId::of(old)) {
+            return refuse(Exit::Usage, path, "it is an input");
+        } else if !self.force && !is_same {
+            return Err(Failure::exists(path));
+        }
+        let standing = disk::standing(path).doing("write", path)?;
+        if standing.is_mount_point {
+            refuse(Exit::Io, path, "it is a mount point")
+        } else if standing.is_frozen {
+            refuse(Exit::Io, path, "it is immutable or append-only")
+        } else if folder.mode() & 0o1000 != 0 && ![0, old.uid(), folder.uid()].contains(&self.user)
+        {
+            refuse(Exit::Io, path, "it belongs to another user, in a sticky folder")
+        } else {
+            Ok(())
+        }
+    }
+}
+
+/// In kind, mode, time and content.
+fn is_same(
+    staged: &Path,
+    new: &Metadata,
+    target: &Path,
+    old: &Metadata,
+    is_exposed: bool,
+) -> io::Result<bool> {
+    let is_masked = is_exposed && old.mode() == new.mode() & !0o77;
+    if (new.mode() != old.mode() && !is_masked)
+        || (new.len(), new.mtime()) != (old.len(), old.mtime())
+        || new.is_dir()
+    {
+        return Ok(false);
+    } else if new.is_symlink() {
+        return Ok(disk::read_link(staged)?.as_os_str() == disk::read_link(target)?.as_os_str());
+    }
+    let files = match (File::open(staged), File::open(target)) {
+        (Err(error), _) | (_, Err(error)) if error.kind() == io::ErrorKind::PermissionDenied => {
+            return Ok(new.len() == 0);
+        }
+        (ours, theirs) => [ours?, theirs?],
+    };
+    let mut pieces = [(); 2].map(|()| vec![0; new.len().min(256 << 10) as usize]);
+    loop {
+        let lens = [files[0].fill(&mut pieces[0])?, files[1].fill(&mut pieces[1])?];
+        if pieces[0][..lens[0]] != pieces[1][..lens[1]] {
+            return Ok(false);
+        } else if lens[0] == 0 {
+            return Ok(true);
+        }
+    }
+}
