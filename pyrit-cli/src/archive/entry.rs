@@ -229,7 +229,8 @@ fn read_octal_map(
     let (mut map, mut block) = (Vec::new(), GnuExtSparseHeader::new());
     let mut take = |slots: &[GnuSparseHeader]| {
         slots.iter().try_for_each(|slot| {
-            Ok::<(), io::Error>(map.extend([size(&slot.offset)?, size(&slot.numbytes)?]))
+            map.extend([size(&slot.offset)?, size(&slot.numbytes)?]);
+            io::Result::Ok(())
         })
     };
     take(first)?;

@@ -25,7 +25,7 @@ pub fn find_one(sources: &Sources, takes_lost: bool) -> Result<Found> {
     if !takes_lost {
         leave_out_lost_sets(&mut found);
     }
-    found.warn_of_left_out();
+    found.left_out.tell();
     found.require_a_set()?;
     let [set] = &found.sets[..] else {
         return Err(sets::choose(&format!("there are {} sets", found.sets.len()), &found.sets));

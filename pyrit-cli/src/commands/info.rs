@@ -9,7 +9,7 @@ use crate::terminal::{self, count, report, sets, tally::Tally};
 
 pub fn run(arguments: &Inspect) -> Result<Exit> {
     let found = arguments.sources.discover(arguments.recursive)?;
-    found.warn_of_left_out();
+    found.left_out.tell();
     let sets: Vec<_> = found.sets.iter().map(|set| Health::new(set, None)).collect();
     sets.iter().for_each(report::warn_of_duplicates);
     if arguments.json {

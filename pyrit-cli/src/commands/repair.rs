@@ -10,14 +10,14 @@ use crate::read::recover::{self, Extent};
 use crate::read::set::Set;
 use crate::read::stripes::Method;
 use crate::terminal::protection::Protection;
-use crate::terminal::{self, count, report, sets, tally::Tally};
+use crate::terminal::{self, count, report, sets, tally::Tally, weakening};
 use crate::write::commit::{self, Change, Judged};
 use crate::write::shard_writer::ShardWriter;
 use crate::write::targets::{Target, Targets};
 
 pub fn run(arguments: &Repair) -> Result<Exit> {
     let found = arguments.sources.discover(arguments.recursive)?;
-    found.warn_of_left_out();
+    found.left_out.tell();
     found.require_a_set()?;
     let (mut worst, mut tally) = (Exit::Done, Tally::of(&["intact", "repaired", "lost"]));
     for set in &found.sets {
@@ -88,7 +88,11 @@ fn repair(arguments: &Repair, found: &Found, set: &Set) -> Result<&'static str> 
         .filter(|checked| checked.is_good())
         .map(|checked| (&*checked.file.home, checked.file.index));
     let new = targets.iter().map(|target| (&*target.home, target.index));
-    Protection::of(&set.run, good.chain(new)).tell(found.has_lost_a_folder)?;
+    let protection = Protection::of(&set.run, good.chain(new));
+    protection.tell(found.has_lost_a_folder)?;
+    if found.is_recursive && arguments.output.is_none() && !set.missing().is_empty() {
+        weakening::warn_if_weaker(&label, set, &protection);
+    }
     Ok(if health.is_intact() { "intact" } else { "repaired" })
 }
 

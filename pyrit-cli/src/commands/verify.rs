@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 
 pub fn run(arguments: &Inspect) -> Result<Exit> {
     let found = arguments.sources.discover(arguments.recursive)?;
-    found.warn_of_left_out();
+    found.left_out.tell();
     let (mut worst, mut documents) = (Exit::Done, Vec::new());
     let mut tally = Tally::of(&["intact", "repairable", "lost"]);
     for set in &found.sets {
@@ -73,6 +73,8 @@ fn document(
     document["shards_needed"] = json!(if is_known { findings.shards_needed } else { 0 });
     document["folders"] = json!(protection.folders());
     document["folders_to_spare"] = json!(protection.to_spare);
+    document["disks"] = json!(protection.disks());
+    document["disks_to_spare"] = json!(protection.disks_to_spare);
     document
 }
 

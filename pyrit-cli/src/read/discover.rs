@@ -1,7 +1,8 @@
 //! Sorts the files that the user named into sets, and says why the others are left out.
 
 use super::identify::Candidate;
-use super::listing::{Listed, Listing};
+use super::left_out::{LeftOut, MOST_NAMED, Weight};
+use super::listing::{Listed, Listing, Met};
 use super::matching::{Match, Matcher};
 use super::set::{Set, ShardFile};
 use crate::disk::{self, FileId};
@@ -15,13 +16,9 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 const UNFINISHED: &str = "it is an unfinished file of a pyrit that is running or was killed";
-const IRREGULAR: &str = "it is not a regular file";
-const UNREADABLE: &str = "it cannot be read";
 
-pub struct LeftOut {
-    pub path: PathBuf,
-    pub reason: String,
-}
+/// With more paths than this that are not shards, a search is repeated instead of remembered.
+const MOST_REMEMBERED: usize = 1000;
 
 /// A path that could not be read through trouble on our side. It may hold good shards.
 struct Doubt {
@@ -36,7 +33,7 @@ struct Doubt {
 pub struct Found {
     /// By name. Lost sets are among them, and strays are not.
     pub sets: Vec<Set>,
-    pub left_out: Vec<LeftOut>,
+    pub left_out: LeftOut,
     /// The folders that were named or that hold a named file, once each and in order.
     pub folders: Vec<PathBuf>,
     /// Those of them that hold a shard of any run.
@@ -45,9 +42,11 @@ pub struct Found {
     pub shard_ids: HashSet<FileId>,
     /// Whether a path that was named is gone or has failed.
     pub has_lost_a_folder: bool,
-    /// After a recursive search, the folders that it went through and that hold no shard and no folder.
-    spare_subfolders: Option<Vec<PathBuf>>,
+    pub is_recursive: bool,
     doubts: Vec<Doubt>,
+    doubts_by_kind: HashMap<(bool, Option<u64>), usize>,
+    /// The first file that could not be read, and cannot be of any set that was found.
+    unrelated_doubt: Option<Failure>,
     /// Files with the names of shards of which no set was found, each with whether it could be read.
     orphans: Vec<(PathBuf, bool)>,
     had_read_errors: bool,
@@ -56,55 +55,39 @@ pub struct Found {
 }
 
 pub fn discover(paths: &[PathBuf], choice: Option<&OsStr>, is_recursive: bool) -> Result<Found> {
-    let listing = Listing::of(paths, is_recursive);
-    let has_unsearched_folders = !listing.unsearched.is_empty();
-    let mut found = Found { folders: listing.folders, has_unsearched_folders, ..Found::default() };
-    listing
-        .unsearched
-        .iter()
-        .for_each(|path| found.leave_out(path, "it is a folder: name it to have it searched"));
-    listing.irregular.iter().for_each(|path| found.leave_out(path, IRREGULAR));
-    for (path, error, may_hold_anything) in &listing.unreadable {
-        found.unreadable(path, error, *may_hold_anything);
+    let (listing, mut found) =
+        (Listing::new(paths, is_recursive), Found { is_recursive, ..Found::default() });
+    found.left_out.is_recursive = is_recursive;
+    // A file that has lost its descriptions can be placed only once all sets are known.
+    let (mut seen, mut places, mut others) = (HashSet::new(), HashMap::new(), Some(Vec::new()));
+    found.folders = listing.walk(&mut |met| {
+        if let Some(other) = found.take_described(met, &mut seen, &mut places) {
+            others.take_if(|others| others.len() == MOST_REMEMBERED);
+            if let Some(others) = &mut others {
+                others.push(other);
+            }
+        }
+    });
+    // An encode counts from its first rename: only then are all its files known to be on disk.
+    found.keep_sets(
+        |set| !set.files.iter().all(ShardFile::is_unfinished),
+        |_| UNFINISHED.to_owned(),
+    );
+
+    let matcher = Matcher::new(&found.sets);
+    let mut take = |met: Met| found.take_other(met, &matcher, &mut seen);
+    match others {
+        Some(others) => others.into_iter().for_each(take),
+        None => drop(listing.walk(&mut take)),
     }
-    found.sort_into_sets(listing.files);
-    if is_recursive {
-        let parents: HashSet<&Path> =
-            listing.subfolders.iter().filter_map(|folder| folder.parent()).collect();
-        let is_spare = |folder: &&PathBuf| {
-            !found.folders_in_use.contains(*folder) && !parents.contains(folder.as_path())
-        };
-        found.spare_subfolders =
-            Some(listing.subfolders.iter().filter(is_spare).cloned().collect());
-    }
+    found.put_in_order();
     found.select(choice)?;
-    found.left_out.sort_by(|a, b| a.path.cmp(&b.path));
+    found.left_out.paths.sort_by(|a, b| a.path.cmp(&b.path));
+    found.left_out.paths.dedup_by(|a, b| a.path == b.path);
     Ok(found)
 }
 
 impl Found {
-    pub fn warn_of_left_out(&self) {
-        // A recursive search can pass any number of ordinary files.
-        let is_recursive = self.spare_subfolders.is_some();
-        let not_a_shard = Flaw::Absent.to_string();
-        let (ordinary, others): (Vec<_>, Vec<_>) = self.left_out.iter().partition(|file| {
-            is_recursive
-                && [not_a_shard.as_str(), IRREGULAR].contains(&file.reason.as_str())
-                && ShardName::of(&file.path).is_none()
-        });
-        if !ordinary.is_empty() {
-            terminal::remark(format!("left out {}", count(ordinary.len(), "other file")));
-        }
-        for LeftOut { path, reason } in others {
-            let line = format!("left out {}: {reason}", shown(path));
-            if ShardName::of(path).is_some() || reason.starts_with(UNREADABLE) {
-                terminal::warn(line)
-            } else {
-                terminal::remark(line)
-            }
-        }
-    }
-
     pub fn require_a_set(&self) -> Result<()> {
         let (exit, message) = match (
             self.sets.is_empty(),
@@ -158,97 +141,140 @@ impl Found {
     }
 
     /// The folders that missing shards of `set` may go to: those that were named. A recursive search may
-    /// have met many that have nothing to do with it. It then gets its own, the named ones that have none
-    /// of it below them, and, if it is spread, the spare ones beside its own.
+    /// have met many that have nothing to do with it. It then gets its own, and the named ones that have
+    /// none of it below them.
     pub fn folders_for(&self, set: &Set) -> Vec<PathBuf> {
-        let Some(spare) = &self.spare_subfolders else { return self.folders.clone() };
-        let mut folders: BTreeSet<&PathBuf> = set.files.iter().map(|file| &file.home).collect();
-        let parents: HashSet<_> =
-            folders.iter().filter(|_| folders.len() > 1).map(|home| home.parent()).collect();
-        folders.extend(
-            self.folders
-                .iter()
-                .filter(|named| set.files.iter().all(|file| !file.home.starts_with(named))),
-        );
-        folders.extend(spare.iter().filter(|folder| parents.contains(&folder.parent())));
+        if !self.is_recursive {
+            return self.folders.clone();
+        }
+        let is_free = |named: &&PathBuf| set.files.iter().all(|file| !file.home.starts_with(named));
+        let homes = set.files.iter().map(|file| &file.home);
+        let folders: BTreeSet<&PathBuf> =
+            homes.chain(self.folders.iter().filter(is_free)).collect();
         folders.into_iter().cloned().collect()
     }
 
-    fn leave_out(&mut self, path: &Path, reason: impl ToString) {
-        self.left_out.push(LeftOut { path: path.to_owned(), reason: reason.to_string() });
-    }
-
     /// A lost or failing disk is what the parity is for, so it is no reason to stop.
-    fn unreadable(&mut self, path: &Path, error: &io::Error, may_hold_anything: bool) {
+    fn unreadable(
+        &mut self,
+        path: &Path,
+        error: &io::Error,
+        may_hold_anything: bool,
+        matcher: &Matcher,
+    ) {
         self.had_read_errors = true;
-        self.leave_out(path, format!("{UNREADABLE}: {error}"));
+        self.left_out.add(path, format!("it cannot be read: {error}"), Weight::Unknown);
         if disk::is_absence(error) || disk::is_damage(error) {
             self.has_lost_a_folder |= may_hold_anything && ShardName::of(path).is_none();
-            self.orphans.push((path.to_owned(), false));
-        } else {
-            let len = disk::metadata(path).ok().map(|found| found.len());
-            self.doubts.push(Doubt {
-                path: path.to_owned(),
-                error: error.to_string(),
-                may_hold_anything,
-                len,
-            });
+            return self.note_orphan(path, false, matcher);
+        }
+        let len = disk::metadata(path).ok().map(|found| found.len());
+        let is_like_a_shard = ShardName::of(&Work::final_path(path)).is_some();
+        // Of many that are alike, one decides as much as all.
+        let kind = (may_hold_anything, len.filter(|_| !may_hold_anything));
+        if is_like_a_shard || kind.1.is_none_or(|len| matcher.has_file_len(len)) {
+            let alike = self.doubts_by_kind.entry(kind).or_default();
+            if is_like_a_shard || *alike < MOST_NAMED {
+                *alike += usize::from(!is_like_a_shard);
+                self.doubts.push(Doubt {
+                    path: path.to_owned(),
+                    error: error.to_string(),
+                    may_hold_anything,
+                    len,
+                });
+            }
+        } else if self.unrelated_doubt.is_none() {
+            self.unrelated_doubt = Some(Failure::unread(path, error));
         }
     }
 
-    fn sort_into_sets(&mut self, files: Vec<Listed>) {
-        let (mut places, mut undescribed) = (HashMap::<Run, usize>::new(), Vec::new());
-        for Listed { path, home, was_named } in files {
-            let work = Work::of(&path);
-            // What a repair or a decode was writing can be made again from the shards.
-            if work.is_some_and(|work| work != Work::Encoding) {
-                self.leave_out(&path, UNFINISHED);
-                continue;
-            }
-            match Candidate::read(&path).map(|candidate| (candidate.description(), candidate)) {
-                Err(error) => self.unreadable(&path, &error, was_named),
-                Ok((Ok(Ok(Description { run, index })), candidate)) => {
-                    let file = candidate.into_shard(home, &run, index);
-                    let place = *places.entry(run.clone()).or_insert(self.sets.len());
-                    self.sets
-                        .extend((place == self.sets.len()).then(|| Set { run, files: Vec::new() }));
-                    self.sets[place].files.push(file);
-                }
-                Ok((Ok(Err(_)), _)) if work.is_some() => self.leave_out(&path, UNFINISHED),
-                Ok((description, candidate)) => {
-                    undescribed.push((candidate, home, description.map(|found| found.err())))
-                }
-            }
+    fn note_orphan(&mut self, path: &Path, was_read: bool, matcher: &Matcher) {
+        if ShardName::of(path).is_some_and(|name| !matcher.has_stem(&name)) {
+            self.orphans.push((path.to_owned(), was_read));
         }
-        // An encode counts from its first rename: only then are all its files known to be on disk.
-        self.keep_sets(
-            |set| !set.files.iter().all(ShardFile::is_unfinished),
-            |_| UNFINISHED.to_owned(),
-        );
-
-        let matcher = Matcher::new(&self.sets);
-        for (candidate, home, flaw) in undescribed {
-            self.add_undescribed(&matcher, candidate, home, flaw);
-        }
-        self.orphans
-            .retain(|(path, _)| ShardName::of(path).is_some_and(|name| !matcher.has_stem(&name)));
-        for Set { run, files } in &mut self.sets {
-            files.sort_by_cached_key(|file| (file.index, file.is_wreck, file.flaws(run).len()));
-            self.shard_ids.extend(files.iter().map(ShardFile::id));
-            self.folders_in_use.extend(files.iter().map(|file| file.home.clone()));
-        }
-        self.sets.sort_by(|a, b| (&a.run.name, a.run.id).cmp(&(&b.run.name, b.run.id)));
     }
 
-    fn add_undescribed(
+    /// Gives back all but the files that say which shard they are. `seen` has the real paths of those.
+    fn take_described(
         &mut self,
+        met: Met,
+        seen: &mut HashSet<PathBuf>,
+        places: &mut HashMap<Run, usize>,
+    ) -> Option<Met> {
+        let listed = match met {
+            Met::File(listed) if seen.contains(&listed.real) => return None,
+            Met::File(listed)
+                if Work::of(&listed.path).is_none_or(|work| work == Work::Encoding) =>
+            {
+                listed
+            }
+            other => return Some(other),
+        };
+        match Candidate::read(&listed.path).map(|candidate| (candidate.description(), candidate)) {
+            Ok((Ok(Ok(Description { run, index })), candidate)) => {
+                let file = candidate.into_shard(listed.home, &run, index);
+                let place = *places.entry(run.clone()).or_insert(self.sets.len());
+                self.sets
+                    .extend((place == self.sets.len()).then(|| Set { run, files: Vec::new() }));
+                self.sets[place].files.push(file);
+                seen.insert(listed.real);
+                None
+            }
+            Ok(_) => Some(Met::File(listed)),
+            Err(error) => Some(Met::Unreadable(listed.path, error, listed.was_named)),
+        }
+    }
+
+    fn take_other(&mut self, met: Met, matcher: &Matcher, seen: &mut HashSet<PathBuf>) {
+        match met {
+            Met::File(listed) if seen.contains(&listed.real) => {}
+            Met::File(listed) => {
+                let (real, is_like_a_shard) =
+                    (listed.real.clone(), ShardName::of(&listed.path).is_some());
+                if self.take_undescribed(listed, matcher) || is_like_a_shard || !self.is_recursive {
+                    seen.insert(real);
+                }
+            }
+            Met::Irregular(path) => {
+                self.left_out.add(&path, "it is not a regular file", Weight::Ordinary)
+            }
+            Met::Unsearched(path, why) => {
+                self.has_unsearched_folders = true;
+                self.left_out.add(
+                    &path,
+                    why,
+                    if self.is_recursive { Weight::Unknown } else { Weight::Notable },
+                );
+            }
+            Met::Unreadable(path, error, may_hold_anything) => {
+                self.unreadable(&path, &error, may_hold_anything, matcher)
+            }
+        }
+    }
+
+    /// Returns whether it has joined a set.
+    fn take_undescribed(
+        &mut self,
+        Listed { path, home, was_named, .. }: Listed,
         matcher: &Matcher,
-        candidate: Candidate,
-        home: PathBuf,
-        flaw: io::Result<Option<Flaw>>,
-    ) {
+    ) -> bool {
+        // What a repair or a decode was writing can be made again from the shards.
+        let work = Work::of(&path);
+        if work.is_some_and(|work| work != Work::Encoding) {
+            self.left_out.add(&path, UNFINISHED, Weight::Notable);
+            return false;
+        }
+        let candidate = match Candidate::read(&path) {
+            Ok(candidate) => candidate,
+            Err(error) => {
+                self.unreadable(&path, &error, was_named, matcher);
+                return false;
+            }
+        };
+        let flaw = candidate.description().map(|found| found.err());
         let found = match &flaw {
             Ok(Some(Flaw::Newer(_))) => Ok(Match::None),
+            Ok(Some(_)) if work.is_some() => Ok(Match::None),
             _ => matcher.find(&self.sets, &candidate),
         };
         match (found, flaw) {
@@ -257,13 +283,34 @@ impl Found {
                 self.sets[set]
                     .files
                     .push(ShardFile { is_wreck: matches!(found, Match::Wreck { .. }), ..file });
+                return true;
             }
-            (Err(error), _) | (_, Err(error)) => self.unreadable(&candidate.path, &error, false),
-            (_, Ok(flaw)) => {
-                self.leave_out(&candidate.path, flaw.unwrap_or(Flaw::Absent));
-                self.orphans.push((candidate.path, true));
+            (Err(error), _) | (_, Err(error)) => self.unreadable(&path, &error, false, matcher),
+            (_, Ok(Some(_))) if work.is_some() => {
+                self.left_out.add(&path, UNFINISHED, Weight::Notable)
+            }
+            (_, Ok(None)) => self.unreadable(
+                &path,
+                &io::Error::other("it changed during the search"),
+                true,
+                matcher,
+            ),
+            (_, Ok(Some(flaw))) => {
+                let weight = if flaw == Flaw::Absent { Weight::Ordinary } else { Weight::Notable };
+                self.left_out.add(&path, flaw, weight);
+                self.note_orphan(&path, true, matcher);
             }
         }
+        false
+    }
+
+    fn put_in_order(&mut self) {
+        for Set { run, files } in &mut self.sets {
+            files.sort_by_cached_key(|file| (file.index, file.is_wreck, file.flaws(run).len()));
+            self.shard_ids.extend(files.iter().map(ShardFile::id));
+            self.folders_in_use.extend(files.iter().map(|file| file.home.clone()));
+        }
+        self.sets.sort_by(|a, b| (&a.run.name, a.run.id).cmp(&(&b.run.name, b.run.id)));
     }
 
     fn select(&mut self, choice: Option<&OsStr>) -> Result<()> {
@@ -277,10 +324,9 @@ impl Found {
             };
             if !self.sets.iter().any(is_chosen) {
                 let problem = format!("no set has the name or run id \"{}\"", shown(choice));
-                return Err(self
-                    .doubts
-                    .first()
-                    .map_or_else(|| terminal::sets::choose(&problem, &self.sets), Doubt::failure));
+                let doubt =
+                    self.doubts.first().map(Doubt::failure).or(self.unrelated_doubt.clone());
+                return Err(doubt.unwrap_or_else(|| terminal::sets::choose(&problem, &self.sets)));
             }
             self.sets.retain(is_chosen);
             self.is_chosen = true;
@@ -288,7 +334,7 @@ impl Found {
 
         // A stray has too few shards, and the name of a restorable set that has more than it. In a
         // recursive search it also shares a folder with that one, or it may be another day's backup.
-        let is_recursive = self.spare_subfolders.is_some();
+        let is_recursive = self.is_recursive;
         let places = |set: &Set| -> Vec<(OsString, Option<PathBuf>)> {
             set.files
                 .iter()
@@ -316,7 +362,9 @@ impl Found {
 
     pub fn keep_sets(&mut self, keep: impl Fn(&Set) -> bool, reason: impl Fn(&Set) -> String) {
         for set in self.sets.extract_if(.., |set| !keep(set)).collect::<Vec<_>>() {
-            set.files.iter().for_each(|file| self.leave_out(&file.path, reason(&set)));
+            set.files
+                .iter()
+                .for_each(|file| self.left_out.add(&file.path, reason(&set), Weight::Notable));
         }
     }
 }

@@ -1,127 +1,158 @@
-//! Turns the paths that the user named into regular files and folders.
+//! Turns the paths that the user named into regular files, one by one: there may be millions.
 
-use crate::disk::{self, folder_of};
+use crate::disk::{self, Named, folder_of};
 use std::collections::HashSet;
 use std::io;
 use std::path::{Path, PathBuf};
 
+/// The entries of a folder are taken in the order of their names, this many at a time.
+const BATCH: usize = 4096;
+
 /// A regular file.
 pub struct Listed {
     pub path: PathBuf,
+    /// The same for every way of reaching it.
+    pub real: PathBuf,
     /// The folder that it is in, the same for every way of writing that.
     pub home: PathBuf,
     pub was_named: bool,
 }
 
-#[derive(Default)]
-pub struct Listing {
-    /// Those that were named or lie directly in a named folder, once each.
-    pub files: Vec<Listed>,
-    /// Those that were named or that hold a named file, once each and in order.
-    pub folders: Vec<PathBuf>,
-    /// Those that a recursive search went through.
-    pub subfolders: Vec<PathBuf>,
-    /// Folders inside any of those that were not searched.
-    pub unsearched: Vec<PathBuf>,
-    /// Neither files nor folders.
-    pub irregular: Vec<PathBuf>,
-    /// Each with whether it was named or is a folder.
-    pub unreadable: Vec<(PathBuf, io::Error, bool)>,
-    seen: HashSet<PathBuf>,
+pub enum Met {
+    File(Listed),
+    /// Neither a file nor a folder.
+    Irregular(PathBuf),
+    /// A folder that was not searched, and why.
+    Unsearched(PathBuf, &'static str),
+    /// With whether it was named or is a folder.
+    Unreadable(PathBuf, io::Error, bool),
 }
 
-impl Listing {
-    pub fn of(named: &[PathBuf], is_recursive: bool) -> Listing {
-        let mut listing = Listing::default();
-        let mut inner = Vec::new();
-        for path in named {
-            if let Err(error) = listing.add_named(path, &mut inner) {
-                listing.unreadable.push((path.clone(), error, true));
-            }
-        }
-        if is_recursive {
-            inner = listing.descend(inner);
-        }
-        let unsearched = inner.into_iter().filter(|(_, real)| !listing.seen.contains(real));
-        listing.unsearched = unsearched.map(|(path, _)| path).collect();
-        listing
+pub struct Listing<'a> {
+    named: &'a [PathBuf],
+    is_recursive: bool,
+    /// The real paths of the folders among them.
+    tops: HashSet<PathBuf>,
+}
+
+/// A folder that is being searched.
+struct Search {
+    path: PathBuf,
+    home: PathBuf,
+    batch: Vec<Named>,
+    /// Closed as soon as it can be, so that depth takes no descriptors.
+    rest: Option<Box<dyn Iterator<Item = io::Result<Named>>>>,
+}
+
+impl Search {
+    fn begin(path: PathBuf, home: PathBuf) -> io::Result<Search> {
+        Ok(Search { rest: Some(Box::new(disk::entries(&path)?)), path, home, batch: Vec::new() })
     }
 
-    /// Searches `folders` and all below them. Returns the links to folders, which it does not follow.
-    fn descend(&mut self, mut folders: Vec<(PathBuf, PathBuf)>) -> Vec<(PathBuf, PathBuf)> {
-        let mut links = Vec::new();
-        while let Some((path, real)) = folders.pop() {
-            if disk::occupant(&path)
-                .is_ok_and(|found| found.is_some_and(|found| found.is_symlink()))
-            {
-                links.push((path, real));
-            } else if self.seen.insert(real.clone()) {
-                match self.search(&path, real.clone(), &mut folders) {
-                    Ok(()) => self.subfolders.push(real),
-                    // The top of a disk has one, which only root can read.
-                    Err(_) if path.ends_with("lost+found") => {}
-                    Err(error) => self.unreadable.push((path, error, true)),
-                }
-            }
+    fn next(&mut self) -> io::Result<Option<Named>> {
+        if let Some(mut rest) = self.rest.take_if(|_| self.batch.is_empty()) {
+            self.batch = rest.by_ref().take(BATCH).collect::<io::Result<_>>()?;
+            self.batch.sort_unstable_by(|a, b| b.name.cmp(&a.name));
+            self.rest = (self.batch.len() == BATCH).then_some(rest);
         }
-        links
+        Ok(self.batch.pop())
+    }
+}
+
+impl Listing<'_> {
+    pub fn new(named: &[PathBuf], is_recursive: bool) -> Listing<'_> {
+        let folders =
+            named.iter().filter(|path| disk::metadata(path).is_ok_and(|found| found.is_dir()));
+        let tops = folders.filter_map(|path| disk::real_path(path).ok()).collect();
+        Listing { named, is_recursive, tops }
     }
 
-    fn add_named(&mut self, path: &Path, inner: &mut Vec<(PathBuf, PathBuf)>) -> io::Result<()> {
+    /// Returns the folders that were named or that hold a named file, once each and in order.
+    pub fn walk(&self, visit: &mut dyn FnMut(Met)) -> Vec<PathBuf> {
+        let (mut folders, mut searched) = (Vec::new(), HashSet::new());
+        for path in self.named {
+            match self.walk_named(path, &mut searched, visit) {
+                Ok(folder) => folders.push(folder),
+                Err(error) => visit(Met::Unreadable(path.clone(), error, true)),
+            }
+        }
+        let mut seen = HashSet::new();
+        folders.retain(|folder| seen.insert(folder.clone()));
+        folders
+    }
+
+    fn walk_named(
+        &self,
+        path: &Path,
+        searched: &mut HashSet<PathBuf>,
+        visit: &mut dyn FnMut(Met),
+    ) -> io::Result<PathBuf> {
         let (found, real) = (disk::metadata(path)?, disk::real_path(path)?);
-        if found.is_dir() {
-            self.search(path, real.clone(), inner)?;
-            self.add_folder(&real);
-            return Ok(());
+        if !found.is_dir() {
+            let (path, home) = (path.to_owned(), disk::real_path(folder_of(path))?);
+            visit(match found.is_file() {
+                true => Met::File(Listed { path, real, home: home.clone(), was_named: true }),
+                false => Met::Irregular(path),
+            });
+            return Ok(home);
         }
-        let home = disk::real_path(folder_of(path))?;
-        self.add_folder(&home);
-        self.add_file(
-            Listed { path: path.to_owned(), home, was_named: true },
-            real,
-            found.is_file(),
-        );
-        Ok(())
+        if !searched.contains(&real) {
+            self.search(Search::begin(path.to_owned(), real.clone())?, visit);
+            searched.insert(real.clone());
+        }
+        Ok(real)
     }
 
-    fn search(
-        &mut self,
-        folder: &Path,
-        home: PathBuf,
-        inner: &mut Vec<(PathBuf, PathBuf)>,
-    ) -> io::Result<()> {
-        let entries = disk::list(folder)?;
-        for (name, kind) in entries {
-            let path = folder.join(&name);
-            let resolved = match kind.is_symlink() {
-                true => disk::real_path(&path)
-                    .and_then(|real| Ok((disk::metadata(&real)?.file_type(), real))),
-                false => Ok((kind, home.join(name))),
-            };
-            match resolved {
-                Ok((kind, real)) if kind.is_dir() => inner.push((path, real)),
-                Ok((kind, real)) => self.add_file(
-                    Listed { path, home: home.clone(), was_named: false },
-                    real,
-                    kind.is_file(),
-                ),
-                Err(error) => self.unreadable.push((path, error, false)),
+    fn search(&self, top: Search, visit: &mut dyn FnMut(Met)) {
+        let mut searches = vec![top];
+        while let Some(search) = searches.last_mut() {
+            match search.next() {
+                Ok(Some(entry)) => {
+                    let inner = self.look_at(entry, search, visit);
+                    searches.extend(inner);
+                }
+                Ok(None) => drop(searches.pop()),
+                Err(error) => visit(Met::Unreadable(search.path.clone(), error, true)),
             }
         }
-        Ok(())
     }
 
-    fn add_folder(&mut self, real: &Path) {
-        if self.seen.insert(real.to_owned()) {
-            self.folders.push(real.to_owned());
-        }
-    }
-
-    fn add_file(&mut self, file: Listed, real: PathBuf, is_regular: bool) {
-        match self.seen.insert(real) {
-            true if is_regular => self.files.push(file),
-            true => self.irregular.push(file.path),
-            false => {}
-        }
+    /// Returns the folder to go into, if it is one.
+    fn look_at(&self, entry: Named, search: &Search, visit: &mut dyn FnMut(Met)) -> Option<Search> {
+        let (path, is_link) = (search.path.join(&entry.name), entry.kind.is_symlink());
+        let resolved = match is_link {
+            true => disk::real_path(&path)
+                .and_then(|real| Ok((disk::metadata(&real)?.file_type(), real))),
+            false => Ok((entry.kind, search.home.join(entry.name))),
+        };
+        visit(match resolved {
+            Err(error) => Met::Unreadable(path, error, false),
+            Ok((kind, real)) if kind.is_file() => {
+                Met::File(Listed { path, real, home: search.home.clone(), was_named: false })
+            }
+            Ok((kind, _)) if !kind.is_dir() => Met::Irregular(path),
+            Ok((_, real)) if self.tops.contains(&real) => return None,
+            Ok(_) if !self.is_recursive => {
+                Met::Unsearched(path, "it is a folder: name it to have it searched")
+            }
+            Ok((_, real)) if is_link && real.ancestors().any(|above| self.tops.contains(above)) => {
+                return None;
+            }
+            Ok(_) if is_link => {
+                Met::Unsearched(path, "it is a link to a folder: name it to have it searched")
+            }
+            Ok((_, real)) => match Search::begin(path.clone(), real) {
+                Ok(inner) => return Some(inner),
+                // The top of a disk has one.
+                Err(error)
+                    if path.ends_with("lost+found")
+                        && error.kind() == io::ErrorKind::PermissionDenied =>
+                {
+                    Met::Unsearched(path, "only root can search it")
+                }
+                Err(error) => Met::Unreadable(path, error, true),
+            },
+        });
+        None
     }
 }

@@ -11,12 +11,14 @@ use std::ffi::OsString;
 use std::io;
 
 /// Sets are known by their places in the list.
+#[derive(Default)]
 pub struct Matcher {
     /// By the start of the run id, which each tag has.
     by_id: HashMap<Vec<u8>, Vec<usize>>,
     /// By the start of their shards' file names, the fullest first.
     by_stem: HashMap<OsString, Vec<usize>>,
     chunk_lens: BTreeSet<u64>,
+    file_lens: BTreeSet<u64>,
 }
 
 pub enum Match {
@@ -35,12 +37,12 @@ pub enum Match {
 
 impl Matcher {
     pub fn new(sets: &[Set]) -> Matcher {
-        let mut matcher =
-            Matcher { by_id: HashMap::new(), by_stem: HashMap::new(), chunk_lens: BTreeSet::new() };
+        let mut matcher = Matcher::default();
         for (at, Set { run, .. }) in sets.iter().enumerate() {
             matcher.by_id.entry(run.id[..ID_PREFIX_LEN].to_vec()).or_default().push(at);
             matcher.by_stem.entry(names::stem_of(&run.name)).or_default().push(at);
             matcher.chunk_lens.insert(run.chunk_len as u64);
+            matcher.file_lens.insert(run.file_len());
         }
         matcher
             .by_stem
@@ -51,6 +53,10 @@ impl Matcher {
 
     pub fn has_stem(&self, name: &ShardName) -> bool {
         self.by_stem.contains_key(&name.stem)
+    }
+
+    pub fn has_file_len(&self, len: u64) -> bool {
+        self.file_lens.contains(&len)
     }
 
     pub fn find(&self, sets: &[Set], candidate: &Candidate) -> io::Result<Match> {

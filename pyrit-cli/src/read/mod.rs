@@ -4,6 +4,7 @@ mod chunks;
 pub mod discover;
 pub mod health;
 pub mod identify;
+pub mod left_out;
 mod listing;
 mod matching;
 pub mod recover;

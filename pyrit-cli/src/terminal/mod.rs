@@ -4,6 +4,7 @@ pub mod protection;
 pub mod report;
 pub mod sets;
 pub mod tally;
+pub mod weakening;
 
 use crate::failure::{Exit, Failure, IoContext, Result};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};

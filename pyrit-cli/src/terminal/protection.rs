@@ -1,6 +1,6 @@
-//! Says how many of a set's folders can be lost.
+//! Says how many of a set's folders and disks can be lost.
 
-use super::{listed, tell, warn};
+use super::{count, listed, tell, warn};
 use crate::disk;
 use crate::failure::Result;
 use crate::format::Run;
@@ -13,6 +13,9 @@ use std::path::{Path, PathBuf};
 pub struct Protection {
     folders: Vec<PathBuf>,
     pub to_spare: usize,
+    /// The folders on each device.
+    disks: Vec<Vec<String>>,
+    pub disks_to_spare: usize,
     shape: (usize, usize),
 }
 
@@ -26,30 +29,46 @@ impl Protection {
         let (folders, layout): (Vec<_>, Vec<_>) =
             layout.into_iter().map(|(folder, held)| (folder.to_owned(), held)).unzip();
         let to_spare = placement::folders_to_spare(&layout, run.data_shards);
-        Protection { folders, to_spare, shape: (run.data_shards, run.parity_shards) }
+        // Folders that cannot be asked count as one disk.
+        let mut devices: BTreeMap<Option<u64>, (Vec<String>, Vec<usize>)> = BTreeMap::new();
+        for (folder, held) in folders.iter().zip(layout) {
+            let device =
+                devices.entry(disk::metadata(folder).ok().map(|found| found.dev())).or_default();
+            device.0.push(shown(folder));
+            device.1.extend(held);
+        }
+        let (disks, layout): (Vec<_>, Vec<_>) = devices.into_values().unzip();
+        let disks_to_spare = placement::folders_to_spare(&layout, run.data_shards);
+        Protection {
+            folders,
+            to_spare,
+            disks,
+            disks_to_spare,
+            shape: (run.data_shards, run.parity_shards),
+        }
     }
 
     pub fn folders(&self) -> usize {
         self.folders.len()
     }
 
+    pub fn disks(&self) -> usize {
+        self.disks.len()
+    }
+
     /// Says nothing of a set in one folder, unless `was_spread`.
     pub fn tell(&self, was_spread: bool) -> Result<()> {
-        let (folders, spare) = (self.folders.len(), self.to_spare);
-        if folders > 1 {
-            tell(format!(
-                "{}{spare} of the {folders} folders can be lost",
-                if spare > 0 { "any " } else { "" }
-            ))?;
+        let line = |spare: usize, all: String| {
+            format!("{}{spare} of the {all} can be lost", if spare > 0 { "any " } else { "" })
+        };
+        if self.folders() > 1 {
+            tell(line(self.to_spare, count(self.folders(), "folder")))?;
         }
-        let mut devices: BTreeMap<u64, Vec<String>> = BTreeMap::new();
-        for folder in &self.folders {
-            if let Ok(found) = disk::metadata(folder) {
-                devices.entry(found.dev()).or_default().push(shown(folder));
-            }
-        }
-        for sharing in devices.values().filter(|sharing| sharing.len() > 1) {
+        for sharing in self.disks.iter().filter(|sharing| sharing.len() > 1) {
             tell(format!("{} are on one device, and would be lost with it", listed(sharing)))?;
+        }
+        if self.disks() < self.folders() {
+            tell(format!("so {}", line(self.disks_to_spare, count(self.disks(), "disk"))))?;
         }
         self.warn(was_spread);
         Ok(())
@@ -57,6 +76,11 @@ impl Protection {
 
     pub fn warn(&self, was_spread: bool) {
         let (folders, (k, r)) = (self.folders.len(), self.shape);
+        if self.to_spare > 0 && self.disks_to_spare == 0 && self.disks() > 1 {
+            warn(format!(
+                "losing one disk can lose the file: keep at most {r} of its shards on a disk"
+            ));
+        }
         if self.to_spare > 0 || folders == 0 || (folders == 1 && !was_spread) {
             return;
         }

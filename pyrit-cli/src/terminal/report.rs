@@ -75,11 +75,12 @@ pub fn warn_of_bad_shards(health: &Health) {
 pub fn print_json(found: &Found, sets: Vec<Value>) -> Result<()> {
     let left_out = found
         .left_out
+        .paths
         .iter()
         .map(|file| json!({ "path": shown(&file.path), "reason": file.reason }));
     terminal::print(format!(
         "{:#}",
-        json!({ "sets": sets, "left_out": left_out.collect::<Value>() })
+        json!({ "sets": sets, "left_out": left_out.collect::<Value>(), "left_out_unnamed": found.left_out.unnamed() })
     ))
 }
 

@@ -77,6 +77,19 @@ pub fn with_placed(layout: &[Vec<usize>], missing: &[usize], folders: &[usize]) 
     layout
 }
 
+/// How many folders `encode` seems to have dealt `total` shards to, going by what `layout` still has.
+/// Those in one folder are a multiple of that apart.
+pub fn former_folders(layout: &[Vec<usize>], total: usize) -> usize {
+    let fits = |turn: &usize| {
+        layout.iter().all(|held| held.iter().all(|shard| shard % turn == held[0] % turn))
+    };
+    (1..=total).rfind(fits).unwrap_or(1)
+}
+
+pub fn dealt(shards: usize, folders: usize) -> Vec<Vec<usize>> {
+    (0..folders).map(|folder| (folder..shards).step_by(folders).collect()).collect()
+}
+
 /// A shape near `k` data shards that survives the loss of one of two or more `folders`.
 pub fn shape_for(k: usize, folders: usize) -> (usize, usize) {
     let parity = |k: usize| k.div_ceil(folders - 1);
@@ -87,10 +100,6 @@ pub fn shape_for(k: usize, folders: usize) -> (usize, usize) {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    fn dealt(shards: usize, folders: usize) -> Vec<Vec<usize>> {
-        (0..folders).map(|folder| (folder..shards).step_by(folders).collect()).collect()
-    }
 
     #[test]
     fn no_other_placement_survives_more_lost_folders() {

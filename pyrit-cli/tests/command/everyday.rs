@@ -42,13 +42,19 @@ fn recursive_commands_end_in_a_summary() {
 }
 
 #[test]
-fn a_recursive_repair_fills_a_new_disk() {
+fn a_recursive_repair_fills_a_new_disk_only_if_it_is_named() {
     let scratch = Scratch::new();
     scratch.write("f", b"content");
     scratch.run("encode f -k 4 -r 2 -o mnt/a -o mnt/b -o mnt/c").exits(0);
     let whole = scratch.snapshot("mnt/b");
-    scratch.shell("rm mnt/b/*; $0 repair mnt --recursive").exits(0);
+    scratch.shell("rm mnt/b/*; $0 repair mnt mnt/b --recursive").exits(0);
     assert_eq!(scratch.snapshot("mnt/b"), whole);
+
+    scratch.write("mnt/letters/one", b"hello");
+    let ran = scratch.shell("rm mnt/b/*; mkdir mnt/lost+found; $0 repair mnt --recursive --quiet");
+    ran.exits(0).says("weaker than it was").says("mnt/b. Next time");
+    assert!(scratch.names("mnt/b").is_empty() && scratch.names("mnt/lost+found").is_empty());
+    assert_eq!(scratch.names("mnt/letters"), ["one"]);
 }
 
 #[test]
@@ -96,4 +102,29 @@ fn completions_and_the_man_page_have_every_command() {
     for line in ["completions bash", "completions zsh", "completions fish", "man"] {
         scratch.run(line).exits(0).says("repair").says("salvage").says("recursive");
     }
+}
+
+#[test]
+fn a_recursive_search_says_what_it_passes_over() {
+    let scratch = backups();
+    scratch
+        .shell("mkdir elsewhere; ln -s ../elsewhere all/link; mkdir -m 0 all/lost+found")
+        .exits(0);
+    let ran = scratch.run_unprivileged("verify all --recursive --quiet").exits(0);
+    ran.says("all/link: it is a link to a folder").says("all/lost+found");
+}
+
+#[test]
+fn among_many_other_files_a_shard_without_descriptions_is_still_found() {
+    let scratch = Scratch::encoded(5000);
+    (0..5000).for_each(|number| scratch.write(format!("s/other/{number}"), b"x"));
+    scratch.edit(&shard(2), |bytes| {
+        let end = bytes.len() - DESCRIPTION;
+        bytes[..DESCRIPTION].fill(0);
+        bytes[end..].fill(0);
+    });
+    scratch.rename(&shard(2), "s/other/nameless");
+    let ran = scratch.run("verify s --recursive --json").exits(1).says("left out 5000 other files");
+    assert_eq!(ran.json()["sets"][0]["shards"][2]["path"], "s/other/nameless");
+    assert_eq!(ran.json()["left_out_unnamed"], 4000);
 }

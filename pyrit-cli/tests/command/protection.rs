@@ -62,3 +62,12 @@ fn shards_of_a_pipe_are_as_private_as_it_is() {
     scratch.shell("umask 022; mkfifo -m 640 p; echo secret > p & $0 encode p -o s").exits(0);
     assert_eq!(scratch.path("s/p.000.pyrit").metadata().unwrap().mode() & 0o777, 0o640);
 }
+
+#[test]
+fn folders_on_one_device_are_one_disk() {
+    let scratch = Scratch::new();
+    scratch.write("f", b"content");
+    scratch.run("encode f -o a -o b -o c -o d").exits(0).says("0 of the 1 disk can be lost");
+    let set = &scratch.run("verify a b c d --json").exits(0).json()["sets"][0];
+    assert_eq!((&set["disks"], &set["disks_to_spare"]), (&1.into(), &0.into()));
+}

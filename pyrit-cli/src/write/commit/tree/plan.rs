@@ -86,13 +86,11 @@ impl<'a> Planner<'a> {
             working_mode |= 0o700;
             self.plan.unlocked.push(Unlocked { path: path.to_owned(), inode: found.ino(), mode });
         }
+        let will_open = is_own && before & 0o300 != 0o300;
         let is_frozen = disk::standing(&target).doing("write", &target)?.is_frozen;
         if is_frozen && (!moves.is_empty() || working_mode != before) {
             return refuse(Exit::Io, &target, "it is immutable or append-only");
-        } else if !moves.is_empty()
-            && !disk::is_writable(&target)
-            && !(is_own && before & 0o300 != 0o300)
-        {
+        } else if !(moves.is_empty() || will_open || disk::is_writable(&target)) {
             return refuse(Exit::Io, &target, "you have no permission to add to it");
         }
         self.plan.merges.push(Merge {
