@@ -1,12 +1,17 @@
 //! Fails every file call of the commands in turn, and cuts the power after every one.
 
 mod scenarios;
+mod trees;
 
 use crate::disk::rig::{Fault, Rig, Site};
 use crate::failure::Exit;
 use fastrand::Rng;
 use rustix::io::Errno;
 use scenarios::{SCENARIOS, Scenario, run};
+
+fn scenarios() -> impl Iterator<Item = &'static Scenario> {
+    SCENARIOS.iter().chain(trees::SCENARIOS)
+}
 
 /// What was broken.
 type Outcome = Result<(), String>;
@@ -33,7 +38,7 @@ impl Bench {
     /// The number of calls in a run without faults, and of those that change something.
     fn count(&self) -> (usize, usize) {
         self.reset();
-        assert_eq!(self.run(Fault::None), Some(Exit::Done), "{}", self.scenario.line);
+        assert_eq!(self.run(Fault::None), Some(self.scenario.success()), "{}", self.scenario.line);
         let state = self.rig.state.lock().unwrap();
         (state.calls, state.changes)
     }
@@ -52,9 +57,9 @@ impl Bench {
         let is_on_the_device = !self.rig.state.lock().unwrap().has_unsynced_device;
         self.rig.cut_power(&mut self.rng);
         self.require((self.scenario.is_safe)(&self.rig.root), "data was lost")?;
-        let is_true = exit != Some(Exit::Done)
+        let is_true = exit != Some(self.scenario.success())
             || (is_on_the_device && (self.scenario.is_done)(&self.rig.root));
-        self.require(is_true, "exit code 0 was not true")
+        self.require(is_true, "the exit code was not true")
     }
 
     /// A last run finishes the job, or finds it finished and will not overwrite it.
@@ -62,7 +67,7 @@ impl Bench {
         let exit = self.run(Fault::None);
         let may_refuse = exit == Some(Exit::Usage) && !self.scenario.line.contains("--force");
         self.require(
-            exit == Some(Exit::Done) || may_refuse,
+            exit == Some(self.scenario.success()) || may_refuse,
             &format!("the last run ended with {exit:?}"),
         )?;
         self.require(
@@ -80,11 +85,14 @@ impl Bench {
                 self.reset();
                 let exit = self.run(fault);
                 let is_fair = match fault {
-                    Fault::Short(_) => exit == Some(Exit::Done),
+                    Fault::Short(_) => exit == Some(self.scenario.success()),
                     // A failing medium can lose a set that had no shard to spare, or hide one of two.
                     Fault::Fail(_, Errno::IO) => true,
-                    _ => matches!(exit, Some(Exit::Done | Exit::Io)),
+                    _ => exit == Some(self.scenario.success()) || exit == Some(Exit::Io),
                 };
+                // A salvage then only has less to restore.
+                let exit = exit
+                    .filter(|&exit| exit == Exit::Done || fault != Fault::Fail(number, Errno::IO));
                 let outcome = self.require(is_fair, &format!("it ended with {exit:?}"));
                 let outcome = outcome
                     .and_then(|()| self.check_after_a_cut(exit))
@@ -128,14 +136,14 @@ impl Bench {
 
 #[test]
 fn any_call_may_fail() {
-    for scenario in SCENARIOS {
+    for scenario in scenarios() {
         Bench::new(scenario, None).fail_each_call().unwrap();
     }
 }
 
 #[test]
 fn the_power_may_go_after_any_call_and_again_in_the_next_run() {
-    for scenario in SCENARIOS {
+    for scenario in scenarios() {
         Bench::new(scenario, None).cut_after_each_call().unwrap();
     }
 }
@@ -147,7 +155,7 @@ fn deleting_any_one_sync_fails_that_test() {
         bench.count();
         bench.rig.state.lock().unwrap().sync_sites.clone()
     };
-    let used: Vec<_> = SCENARIOS.iter().map(|scenario| (scenario, sites_of(scenario))).collect();
+    let used: Vec<_> = scenarios().map(|scenario| (scenario, sites_of(scenario))).collect();
     let sites: std::collections::BTreeSet<Site> =
         used.iter().flat_map(|(_, sites)| sites).copied().collect();
     assert_eq!(

@@ -21,6 +21,12 @@ pub struct Scenario {
     pub is_done: fn(&Path) -> bool,
 }
 
+impl Scenario {
+    pub fn success(&self) -> Exit {
+        if self.line.contains("--salvage") { Exit::Unrecoverable } else { Exit::Done }
+    }
+}
+
 pub fn run(root: &Path, line: &str) -> Exit {
     let words = line.split(' ').map(|word| word.replace('@', root.to_str().unwrap()));
     commands::run(&Line::parse_from(["pyrit".to_owned()].into_iter().chain(words)).command)
@@ -112,6 +118,18 @@ fn has_archive(root: &Path) -> bool {
         .any(|content| content.windows(NEW.len()).filter(|bytes| *bytes == NEW).count() == 2)
 }
 
+/// At `-k 1`, that is two stripes and a bit, which go through the threads of the pipeline.
+fn long() -> Vec<u8> {
+    NEW.repeat((1 << 20) / NEW.len() + 9)
+}
+
+fn long_set(root: &Path) {
+    fs::write(root.join("long"), long()).unwrap();
+    assert_eq!(run(root, "encode @/long --name f -k 1 -r 1 -o @/a"), Exit::Done);
+    fs::remove_file(root.join("long")).unwrap();
+    fs::remove_file(root.join("a/f.000.pyrit")).unwrap();
+}
+
 const fn encoding(line: &'static str, set_up: fn(&Path), is_safe: fn(&Path) -> bool) -> Scenario {
     Scenario { line, set_up, is_safe, is_done: has_only_new }
 }
@@ -191,6 +209,27 @@ pub const SCENARIOS: &[Scenario] = &[
             root.join("out/photos/one").exists() && unpacked_is(root, &[None, Some(OLD), Some(NEW)])
         },
         is_done: |root| unpacked_is(root, &[Some(NEW)]),
+    },
+    Scenario {
+        line: "encode @/long --name f -k 1 -r 1 -o @/a --force",
+        set_up: |root| {
+            old_set(root, "-k 1 -r 1 -o @/a");
+            fs::write(root.join("long"), long()).unwrap();
+        },
+        is_safe: |root| contents(root).iter().any(|content| content == OLD || *content == long()),
+        is_done: |root| is_intact(root, &long()),
+    },
+    Scenario {
+        line: "repair @/a",
+        set_up: long_set,
+        is_safe: |root| contents(root) == [long()],
+        is_done: |root| is_intact(root, &long()),
+    },
+    Scenario {
+        line: "decode @/a -o @/new",
+        set_up: long_set,
+        is_safe: |root| !root.join("new").exists() || output_is(root, &long()),
+        is_done: |root| output_is(root, &long()),
     },
     Scenario {
         line: "decode @/a -o @/device",
