@@ -9,8 +9,6 @@ namespace {
 using ceph::bufferlist;
 using ceph::bufferptr;
 
-constexpr size_t MOST_SHARDS = 128;
-
 bufferptr allocate(size_t count, unsigned len) {
     if (count * len > UINT_MAX) throw Error(EINVAL, "the stripe is too long");
     return ceph::buffer::create_aligned(static_cast<unsigned>(count * len), 64);
@@ -29,42 +27,34 @@ void overwrite(Chunks* chunks, size_t index, const char* bytes, unsigned len) {
     chunk->second.begin().copy_in(len, bytes);
 }
 
-}  // namespace
-
-// The addresses for one call of the library.
-struct Code::Sides {
-    const uint8_t* inputs[MOST_SHARDS];
-    uint8_t* outputs[MOST_SHARDS];
-    size_t input_count = 0;
-    size_t output_count = 0;
+// The addresses for one call of the coder.
+struct Sides {
+    Inputs inputs;
+    Outputs outputs;
     std::vector<bufferptr> copies;
 
-    // Not `= default`, which would let the lists be zeroed on every call.
-    Sides() {}
-
-    void add_input(const char* bytes) { inputs[input_count++] = reinterpret_cast<const uint8_t*>(bytes); }
-
     // A chunk in several pieces is copied into one.
-    void add_input(const bufferlist& chunk) {
-        if (chunk.front().length() == chunk.length()) return add_input(chunk.front().c_str());
+    void add_input(size_t index, const bufferlist& chunk) {
+        if (chunk.front().length() == chunk.length()) return inputs.add(index, chunk.front().c_str());
         bufferptr& copy = copies.emplace_back(allocate(1, chunk.length()));
         chunk.begin().copy(chunk.length(), copy.c_str());
-        add_input(copy.c_str());
+        inputs.add(index, copy.c_str());
     }
 
-    bufferptr add_outputs(size_t count, unsigned len) {
-        bufferptr buffer = allocate(count, len);
-        auto* first = reinterpret_cast<uint8_t*>(buffer.c_str());
-        for (; output_count < count; output_count++) outputs[output_count] = first + output_count * len;
+    bufferptr add_parity(const Coder& coder, unsigned len) {
+        bufferptr buffer = allocate(coder.m(), len);
+        char* first = buffer.c_str();
+        for (size_t row = 0; row < coder.m(); row++) outputs.add(coder.k() + row, first + row * len);
         return buffer;
     }
 };
 
+}  // namespace
+
 int Code::init(Profile& profile, std::ostream* message) {
     return guard(message, [&] {
-        settings_ = complete(profile);
+        coder_.set_up(complete(profile));
         profile_ = profile;
-        plans_.clear();
         return 0;
     });
 }
@@ -82,25 +72,13 @@ int Code::create_rule(const std::string& name, CrushWrapper& crush, std::ostream
 
 // With k of at least 2, this cannot overflow.
 unsigned Code::get_chunk_size(unsigned stripe_len) const {
-    const unsigned piece_of_each = settings_.k * PIECE_LEN;
+    const unsigned piece_of_each = coder_.k() * PIECE_LEN;
     return (stripe_len / piece_of_each + (stripe_len % piece_of_each != 0)) * PIECE_LEN;
-}
-
-size_t Code::checked_index(int index) const {
-    if (index < 0 || static_cast<unsigned>(index) >= get_chunk_count()) throw Error(EINVAL, "no such chunk");
-    return static_cast<size_t>(index);
-}
-
-Indices Code::minimum(const Indices& wanted, const std::vector<int>& best_first) const {
-    const auto is_present = [&](int index) { return std::count(best_first.begin(), best_first.end(), index) > 0; };
-    if (std::all_of(wanted.begin(), wanted.end(), is_present)) return wanted;
-    if (best_first.size() < settings_.k) throw Error(EIO, "too few chunks");
-    return {best_first.begin(), best_first.begin() + settings_.k};
 }
 
 int Code::minimum_to_decode(const Indices& wanted, const Indices& present, SubChunks* needed) {
     return guard(nullptr, [&] {
-        for (int index : minimum(wanted, {present.begin(), present.end()})) (*needed)[index] = {{0, 1}};
+        for (int index : coder_.minimum(wanted, {present.begin(), present.end()})) (*needed)[index] = {{0, 1}};
         return 0;
     });
 }
@@ -110,7 +88,7 @@ int Code::minimum_to_decode_with_cost(const Indices& wanted, const std::map<int,
         std::vector<int> present;
         for (const auto& entry : costs) present.push_back(entry.first);
         std::stable_sort(present.begin(), present.end(), [&](int a, int b) { return costs.at(a) < costs.at(b); });
-        *needed = minimum(wanted, present);
+        *needed = coder_.minimum(wanted, present);
         return 0;
     });
 }
@@ -119,29 +97,16 @@ unsigned Code::common_len(const Chunks& chunks) const {
     if (chunks.empty()) throw Error(EIO, "too few chunks");
     const unsigned len = chunks.begin()->second.length();
     for (const auto& [index, chunk] : chunks) {
-        checked_index(index);
+        coder_.checked_index(index);
         if (chunk.length() != len || len % PIECE_LEN != 0) throw Error(EINVAL, "a chunk has a wrong length");
     }
     return len;
 }
 
-// Without a plan, it encodes.
-void Code::run(const pyrit_plan* plan, Sides& sides, unsigned len) const {
-    const pyrit_codec* codec = settings_.codec.get();
-    // Where a piece is whole blocks, one call gives the same bytes.
-    const unsigned step = PIECE_LEN % pyrit_codec_block_len(codec) == 0 ? len : PIECE_LEN;
-    for (unsigned done = 0; done < len; done += step) {
-        check(plan ? pyrit_plan_apply(plan, sides.inputs, sides.outputs, step)
-                   : pyrit_encode(codec, sides.inputs, sides.outputs, step));
-        for (size_t at = 0; at < sides.input_count; at++) sides.inputs[at] += step;
-        for (size_t at = 0; at < sides.output_count; at++) sides.outputs[at] += step;
-    }
-}
-
 int Code::encode(const Indices& wanted, const bufferlist& stripe, Chunks* out) {
     return guard(nullptr, [&] {
-        for (int index : wanted) checked_index(index);
-        const unsigned k = settings_.k, len = get_chunk_size(stripe.length());
+        for (int index : wanted) coder_.checked_index(index);
+        const unsigned k = coder_.k(), len = get_chunk_size(stripe.length());
         if (len == 0) {
             for (int index : wanted) cleared(out, static_cast<size_t>(index));
             return 0;
@@ -166,12 +131,12 @@ int Code::encode(const Indices& wanted, const bufferlist& stripe, Chunks* out) {
                 source = &copy;
                 offset = 0;
             }
-            sides.add_input(source->c_str() + offset);
+            sides.inputs.add(index, source->c_str() + offset);
             if (is_wanted(index)) cleared(out, index).append(*source, offset, len);
         }
-        const bufferptr parity = sides.add_outputs(settings_.m, len);
-        run(nullptr, sides, len);
-        for (unsigned row = 0; row < settings_.m; row++) {
+        const bufferptr parity = sides.add_parity(coder_, len);
+        coder_.compute(sides.inputs, sides.outputs, len);
+        for (unsigned row = 0; row < coder_.m(); row++) {
             if (is_wanted(k + row)) cleared(out, k + row).append(parity, row * len, len);
         }
         return 0;
@@ -184,11 +149,11 @@ int Code::encode_chunks(const Indices&, Chunks* chunks) {
         if (chunks->size() != get_chunk_count()) throw Error(EINVAL, "a chunk is missing");
         if (len == 0) return 0;
         Sides sides;
-        for (unsigned index = 0; index < settings_.k; index++) sides.add_input(chunks->at(static_cast<int>(index)));
-        const bufferptr parity = sides.add_outputs(settings_.m, len);
-        run(nullptr, sides, len);
-        for (size_t row = 0; row < settings_.m; row++) {
-            overwrite(chunks, settings_.k + row, parity.c_str() + row * len, len);
+        for (unsigned index = 0; index < coder_.k(); index++) sides.add_input(index, chunks->at(static_cast<int>(index)));
+        const bufferptr parity = sides.add_parity(coder_, len);
+        coder_.compute(sides.inputs, sides.outputs, len);
+        for (size_t row = 0; row < coder_.m(); row++) {
+            overwrite(chunks, coder_.k() + row, parity.c_str() + row * len, len);
         }
         return 0;
     });
@@ -196,16 +161,16 @@ int Code::encode_chunks(const Indices&, Chunks* chunks) {
 
 bufferptr Code::rebuild(const Chunks& present, const size_t* lost, size_t count, unsigned len) {
     if (count == 0) return {};
-    if (present.size() < settings_.k) throw Error(EIO, "too few chunks");
+    if (present.size() < coder_.k()) throw Error(EIO, "too few chunks");
     Sides sides;
-    bufferptr rebuilt = sides.add_outputs(count, len);
+    bufferptr rebuilt = allocate(count, len);
     if (len == 0) return rebuilt;
-    size_t sources[MOST_SHARDS];
-    for (auto chunk = present.begin(); sides.input_count < settings_.k; ++chunk) {
-        sources[sides.input_count] = static_cast<size_t>(chunk->first);
-        sides.add_input(chunk->second);
+    char* first = rebuilt.c_str();
+    for (size_t at = 0; at < count; at++) sides.outputs.add(lost[at], first + at * len);
+    for (auto chunk = present.begin(); sides.inputs.count < coder_.k(); ++chunk) {
+        sides.add_input(static_cast<size_t>(chunk->first), chunk->second);
     }
-    run(plans_.get(settings_.codec.get(), sources, settings_.k, lost, count).get(), sides, len);
+    coder_.compute(sides.inputs, sides.outputs, len);
     return rebuilt;
 }
 
@@ -214,7 +179,7 @@ int Code::decode(const Indices& wanted, const Chunks& present, Chunks* out, int)
         const unsigned len = common_len(present);
         size_t lost[MOST_SHARDS], count = 0;
         for (int index : wanted) {
-            const size_t checked = checked_index(index);
+            const size_t checked = coder_.checked_index(index);
             if (!present.count(index)) lost[count++] = checked;
         }
         const bufferptr rebuilt = rebuild(present, lost, count, len);
@@ -237,7 +202,7 @@ int Code::decode_chunks(const Indices&, const Chunks& present, Chunks* chunks) {
         const unsigned len = common_len(present);
         size_t lost[MOST_SHARDS], count = 0;
         for (const auto& [index, chunk] : *chunks) {
-            const size_t checked = checked_index(index);
+            const size_t checked = coder_.checked_index(index);
             if (present.count(index)) continue;
             if (chunk.length() != len) throw Error(EINVAL, "an output has a wrong length");
             lost[count++] = checked;
@@ -248,24 +213,33 @@ int Code::decode_chunks(const Indices&, const Chunks& present, Chunks* chunks) {
     });
 }
 
-int Code::decode_concat(const Chunks& present, bufferlist* stripe) {
+template <typename IsWanted>
+int Code::concatenate(IsWanted is_wanted, const Chunks& present, bufferlist* stripe) {
     return guard(nullptr, [&] {
         const unsigned len = common_len(present);
+        const bufferlist* known[MOST_SHARDS];
         size_t lost[MOST_SHARDS], count = 0;
-        for (unsigned index = 0; index < settings_.k; index++) {
-            if (!present.count(static_cast<int>(index))) lost[count++] = index;
+        auto chunk = present.begin();
+        for (unsigned index = 0; index < coder_.k(); index++) {
+            const bool is_present = chunk != present.end() && chunk->first == static_cast<int>(index);
+            known[index] = is_present ? &(chunk++)->second : nullptr;
+            if (!is_present && is_wanted(index)) lost[count++] = index;
         }
         const bufferptr rebuilt = rebuild(present, lost, count, len);
-        auto chunk = present.begin();
-        for (unsigned index = 0, next = 0; index < settings_.k; index++) {
-            if (next < count && lost[next] == index) {
-                stripe->append(rebuilt, next++ * len, len);
-            } else {
-                stripe->append((chunk++)->second);
-            }
+        for (unsigned index = 0, next = 0; index < coder_.k(); index++) {
+            if (!is_wanted(index)) continue;
+            known[index] ? stripe->append(*known[index]) : stripe->append(rebuilt, next++ * len, len);
         }
         return 0;
     });
+}
+
+int Code::decode_concat(const Chunks& present, bufferlist* stripe) {
+    return concatenate([](unsigned) { return true; }, present, stripe);
+}
+
+int Code::decode_concat(const Indices& wanted, const Chunks& present, bufferlist* stripe) {
+    return concatenate([&](unsigned index) { return wanted.count(static_cast<int>(index)) > 0; }, present, stripe);
 }
 
 }  // namespace pyrit

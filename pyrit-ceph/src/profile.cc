@@ -17,6 +17,9 @@ const Profile SHAPE_AND_PLACEMENT = {
     {"k", "7"}, {"m", "3"}, {"crush-root", "default"}, {"crush-failure-domain", "host"}, {"crush-device-class", ""},
 };
 
+// The rule takes these from Ceph 19 on. They get no defaults, so that older profiles stay as they are.
+const std::set<std::string> SPREAD = {"crush-num-failure-domains", "crush-osds-per-failure-domain"};
+
 // Ceph itself reads the last three.
 const std::set<std::string> OTHER_KEYS = {"field", "transform", "plugin", "stripe_unit", "directory"};
 
@@ -50,9 +53,14 @@ std::string name_of(uint32_t wanted, const Names& names) {
 
 Settings complete(Profile& profile) {
     for (const auto& [key, value] : profile) {
-        if (!SHAPE_AND_PLACEMENT.count(key) && !OTHER_KEYS.count(key)) {
+        // Rook copies it from the default profile into those of every plugin. It changes nothing here.
+        const bool is_default_technique = key == "technique" && (value.empty() || value == "reed_sol_van");
+        if (SPREAD.count(key)) {
+            if (!value.empty()) count(profile, key, 0);
+        } else if (!SHAPE_AND_PLACEMENT.count(key) && !OTHER_KEYS.count(key) && !is_default_technique) {
             throw Error(EINVAL, key + "=" + value + " is not supported. The keys are k, m, field, transform, "
-                                "stripe_unit, crush-root, crush-failure-domain and crush-device-class");
+                                "stripe_unit, crush-root, crush-failure-domain, crush-device-class, "
+                                "crush-num-failure-domains and crush-osds-per-failure-domain");
         }
     }
     for (const auto& [key, value] : SHAPE_AND_PLACEMENT) {
@@ -79,6 +87,9 @@ Settings complete(Profile& profile) {
 Profile for_stock_rule(const Profile& profile) {
     Profile stock = {{"plugin", "jerasure"}, {"technique", "reed_sol_van"}};
     for (const auto& entry : SHAPE_AND_PLACEMENT) stock[entry.first] = profile.at(entry.first);
+    for (const auto& [key, value] : profile) {
+        if (SPREAD.count(key) && !value.empty()) stock[key] = value;
+    }
     return stock;
 }
 

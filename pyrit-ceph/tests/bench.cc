@@ -47,6 +47,28 @@ std::pair<Job, Job> jobs(const CodePointer& code, unsigned chunk_len) {
             }};
 }
 
+#if PYRIT_CEPH_MAJOR >= 20
+// The same in an optimized pool, and a parity delta for one chunk.
+std::vector<Job> optimized_jobs(const CodePointer& code, unsigned len) {
+    const unsigned k = code->get_data_chunk_count(), total = code->get_chunk_count();
+    pyrit::Chunks chunks;
+    REQUIRE(code->encode(range(0, total), sample(k * len), &chunks) == 0);
+    const auto slices = [&](unsigned first, unsigned end) {
+        const auto map = std::make_shared<pyrit::Slices>(total);
+        for (int index : range(first, end)) map->put(static_cast<size_t>(index), page_aligned_copy(chunks.at(index), 0, len));
+        return map;
+    };
+    const auto data = slices(0, k), parity = slices(k, total), delta = slices(1, 2);
+    const auto lost = slices(0, total - k), rest = slices(total - k, total);
+    return {[=] { REQUIRE(code->encode_chunks(*data, *parity) == 0); },
+            [=] { REQUIRE(code->decode_chunks({}, *rest, *lost) == 0); },
+            [=] {
+                code->encode_delta(*data->entries[0], *data->entries[1], &*delta->entries[1]);
+                code->apply_delta(*delta, *parity);
+            }};
+}
+#endif
+
 void compare(const Job& pyrit, const Job& isa, unsigned bytes) {
     std::vector<double> speeds, ratios;
     for (int round = 0; round < 61; round++) {
@@ -74,4 +96,15 @@ int main(int argc, char** argv) {
             std::printf("\n");
         }
     }
+#if PYRIT_CEPH_MAJOR >= 20
+    std::printf("\nWith allow_ec_optimizations:\n| Shape | Chunk | Encode, GB/s | × isa | Decode, GB/s | × isa | Delta, GB/s | × isa |\n");
+    for (const auto& [k, m] : {std::pair{4u, 2u}, {8u, 3u}, {17u, 3u}}) {
+        for (const unsigned len : {4096u, 65536u}) {
+            const auto own = optimized_jobs(load(argv[1], "pyrit", k, m), len), isa = optimized_jobs(load(argv[1], "isa", k, m), len);
+            std::printf("| %u+%u | %u KiB |", k, m, len / 1024);
+            for (size_t job = 0; job < 3; job++) compare(own[job], isa[job], job < 2 ? k * len : len);
+            std::printf("\n");
+        }
+    }
+#endif
 }

@@ -64,3 +64,11 @@ ceph::bufferlist sample(unsigned len) {
     list.append(bytes);
     return list;
 }
+
+#if PYRIT_CEPH_MAJOR >= 20
+ceph::bufferptr page_aligned_copy(const ceph::bufferlist& chunk, unsigned start, unsigned len) {
+    ceph::bufferptr copy = ceph::buffer::create_page_aligned(len);
+    chunk.begin(start).copy(len, copy.c_str());
+    return copy;
+}
+#endif

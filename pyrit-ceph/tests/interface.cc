@@ -65,7 +65,13 @@ void profiles_are_completed_or_refused() {
         {{{"transform", "none"}}, "embedding parity"},
         {{{"mapping", "_DD"}}, "mapping=_DD"},
         {{{"technique", "cauchy"}}, "technique=cauchy"},
+        {{{"crush-num-failure-domains", "x"}}, "crush-num-failure-domains=x"},
     };
+    const Chunks plain = encode(load(folder, "pyrit", 4, 2), sample(9));
+    for (const Profile& common : {Profile{{"technique", ""}}, Profile{{"technique", "reed_sol_van"}},
+                                  Profile{{"crush-num-failure-domains", "3"}, {"crush-osds-per-failure-domain", "0"}}}) {
+        REQUIRE(encode(load(folder, "pyrit", 4, 2, common), sample(9)) == plain);
+    }
     for (auto [profile, words] : refusals) {
         CodePointer code;
         std::ostringstream message;

@@ -30,8 +30,8 @@ impl Installed {
             text.split(' ').nth(2).with_context(|| format!("no version in \"{text}\""))?.to_owned();
         let major = version.split('.').next().and_then(|major| major.parse().ok()).unwrap_or(0);
         ensure!(
-            (16..20).contains(&major),
-            "Ceph {version} is not supported: the plugin has the interface of Ceph 16 to 19"
+            (16..=20).contains(&major),
+            "Ceph {version} is not supported: the plugin has the interface of Ceph 16 to 20"
         );
         let plugins =
             cmd!(shell, "ceph-conf --conf /dev/null --show-config-value erasure_code_dir")
@@ -57,13 +57,18 @@ impl Installed {
         Ok(ceph)
     }
 
+    pub fn has_optimized_pools(&self) -> bool {
+        self.major >= 20
+    }
+
     fn stock(&self) -> PathBuf {
         self.plugins.join("libec_isa.so")
     }
 
     fn compiler<'a>(&self, shell: &'a Shell) -> xshell::Cmd<'a> {
         let standard = if self.major < 18 { "-std=c++17" } else { "-std=c++20" };
-        cmd!(shell, "c++ {standard} -O2 {WARNINGS...} -pthread")
+        let major = format!("-DPYRIT_CEPH_MAJOR={}", self.major);
+        cmd!(shell, "c++ {standard} {major} -O2 {WARNINGS...} -pthread")
     }
 
     /// No plugin is left in `folder` unless it matches.
@@ -71,7 +76,8 @@ impl Installed {
         let (plugin, unchecked) = (folder.join("libec_pyrit.so"), folder.join("unchecked.so"));
         shell.create_dir(folder)?;
         shell.remove_path(&plugin)?;
-        let sources = ["code", "plugin", "profile"].map(|name| format!("pyrit-ceph/src/{name}.cc"));
+        let sources = ["code", "code_20", "coder", "plugin", "profile"]
+            .map(|name| format!("pyrit-ceph/src/{name}.cc"));
         // The daemon has Ceph's symbols. Ours stay private, so that no other Rust library meets them.
         self.compiler(shell)
             .args([

@@ -51,6 +51,7 @@ admin_socket = {folder}/$name.$pid.asok
 log_file = {folder}/$name.log
 mon_cluster_log_file = {folder}/cluster.log
 erasure_code_dir = {folder}/plugins
+osd_erasure_code_plugins = jerasure lrc isa pyrit
 mon_data = {folder}/mon
 mon_data_avail_crit = 0
 mon_allow_pool_delete = true
@@ -124,6 +125,17 @@ impl Cluster {
         Ok(Daemon(
             command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null()).spawn()?,
         ))
+    }
+
+    /// With one that claims another version. The daemons have not used it yet, and would refuse the new
+    /// file if `osd_erasure_code_plugins` had not made them load the old one.
+    pub fn replace_plugin_as_for_an_upgrade(&self, ceph: &Installed) -> Result<()> {
+        let (path, version) = (self.path("plugins/libec_pyrit.so"), format!("{}\0", ceph.version));
+        let mut bytes = std::fs::read(&path)?;
+        let at = bytes.windows(version.len()).position(|found| found == version.as_bytes());
+        bytes[at.context("the plugin has no version")?] = b'9';
+        std::fs::write(self.path("next.so"), bytes)?;
+        Ok(std::fs::rename(self.path("next.so"), path)?)
     }
 
     pub fn path(&self, name: &str) -> PathBuf {

@@ -2,13 +2,14 @@
 
 mod build;
 mod cluster;
-mod debian_13;
+mod root;
 mod scenario;
 mod vtable;
 
 use crate::{capi, support};
 use anyhow::Result;
 use build::Installed;
+pub use root::Root;
 use std::path::PathBuf;
 use xshell::{Shell, cmd};
 
@@ -20,48 +21,50 @@ pub struct Test {
     /// The pool's parity shards
     #[arg(short, default_value_t = 2)]
     m: usize,
-    /// Use Ceph 18, in a Debian 13 root that is made in the target folder (needs root and debootstrap)
-    #[arg(long)]
-    debian_13: bool,
-    /// This is the run inside that root, where libpyrit.a is ready and there is no cargo
-    #[arg(long, hide = true)]
-    inside: bool,
+    #[command(flatten)]
+    root: Root,
 }
 
-fn build_into(shell: &Shell, folder: &str, has_library: bool) -> Result<(Installed, PathBuf)> {
-    let (ceph, folder) = (Installed::find(shell)?, support::target().join(folder));
+/// `root` is the name of the one that this runs in.
+fn build(shell: &Shell, root: Option<&str>) -> Result<(Installed, PathBuf)> {
+    let (ceph, mut folder) = (Installed::find(shell)?, support::target().join("ceph"));
+    folder.extend(root);
     let libraries =
-        if has_library { support::target().join("release") } else { capi::build(shell)? };
+        if root.is_some() { support::target().join("release") } else { capi::build(shell)? };
     ceph.build_plugin(shell, &libraries.join("libpyrit.a"), &folder)?;
     Ok((ceph, folder))
 }
 
 pub fn plugin(shell: &Shell) -> Result<()> {
-    let (ceph, folder) = build_into(shell, "ceph", false)?;
+    let (ceph, folder) = build(shell, None)?;
     println!("built {}/libec_pyrit.so for Ceph {}", folder.display(), ceph.version);
     println!("copy it to {} on every monitor and OSD", ceph.plugins.display());
     Ok(())
 }
 
-pub fn test(shell: &Shell, &Test { k, m, debian_13, inside }: &Test) -> Result<()> {
-    if debian_13 {
-        capi::build(shell)?;
-        return debian_13::run(
-            shell,
-            &["ceph-test", "--inside", "-k", &k.to_string(), "-m", &m.to_string()],
-        );
+pub fn test(shell: &Shell, &Test { k, m, ref root }: &Test) -> Result<()> {
+    if root.takes_over(shell)? {
+        return Ok(());
     }
-    let (ceph, folder) = build_into(shell, if inside { "ceph/debian-13" } else { "ceph" }, inside)?;
+    let (ceph, folder) = build(shell, root.inside.as_deref())?;
+    if ceph.has_optimized_pools() {
+        let program = ceph.build_program(shell, "optimized", &folder)?;
+        cmd!(shell, "{program} {folder}").run()?;
+    }
     let program = ceph.build_program(shell, "interface", &folder)?;
     cmd!(shell, "{program} {folder} pyrit-ceph/tests/golden.txt").run()?;
     let cluster = &mut cluster::Cluster::start(&ceph, &folder, k + 2 * m)?;
-    scenario::survive_losses(cluster, k, m).inspect_err(|_| cluster.show_logs())?;
+    cluster.replace_plugin_as_for_an_upgrade(&ceph)?;
+    scenario::survive_losses(cluster, &ceph, k, m).inspect_err(|_| cluster.show_logs())?;
     println!("Ceph {} kept every byte of a {k}+{m} pool", ceph.version);
     Ok(())
 }
 
-pub fn bench(shell: &Shell, with_cluster: bool) -> Result<()> {
-    let (ceph, folder) = build_into(shell, "ceph", false)?;
+pub fn bench(shell: &Shell, with_cluster: bool, root: &Root) -> Result<()> {
+    if root.takes_over(shell)? {
+        return Ok(());
+    }
+    let (ceph, folder) = build(shell, root.inside.as_deref())?;
     let (program, scratch) = (ceph.build_program(shell, "bench", &folder)?, support::scratch()?);
     ceph.link_plugins(&folder, scratch.path())?;
     cmd!(shell, "{program}").arg(scratch.path()).run()?;

@@ -1,5 +1,6 @@
 //! What is done to a cluster.
 
+use super::build::Installed;
 use super::cluster::Cluster;
 use anyhow::{Context, Result, ensure};
 use serde_json::Value;
@@ -54,6 +55,17 @@ impl Pool {
         Ok(())
     }
 
+    /// Small and unaligned, so that an optimized pool writes in part, and with parity deltas.
+    fn overwrite(&mut self, cluster: &Cluster, times: usize) -> Result<()> {
+        (0..times).try_for_each(|turn| {
+            let object = turn % self.objects.len();
+            let len = [1, 4096, fastrand::usize(1..600), fastrand::usize(1..20_000)]
+                [fastrand::usize(..4)];
+            // An offset of 0 would replace the object.
+            self.write(cluster, object, fastrand::usize(1..self.objects[object].len() + 5000), len)
+        })
+    }
+
     fn compare(&self, cluster: &Cluster) -> Result<()> {
         for (object, content) in self.objects.iter().enumerate() {
             cluster.rados(&format!("--pool {} get {object} object", self.name))?;
@@ -73,7 +85,7 @@ impl Pool {
     }
 }
 
-fn check_profiles(cluster: &Cluster) -> Result<()> {
+fn check_profiles(cluster: &Cluster, ceph: &Installed) -> Result<()> {
     for (keys, words) in [
         ("k=1", "k=1"),
         ("technique=cauchy", "technique=cauchy"),
@@ -86,6 +98,17 @@ fn check_profiles(cluster: &Cluster) -> Result<()> {
             "{keys} was not refused by name"
         );
     }
+    if ceph.has_optimized_pools() {
+        let keys = "technique= crush-num-failure-domains=3 crush-osds-per-failure-domain=2";
+        cluster
+            .ceph(&format!("osd erasure-code-profile set spread plugin=pyrit k=4 m=2 {keys}"))?;
+        cluster.ceph("osd set-require-min-compat-client squid")?;
+        cluster.ceph("osd crush rule create-erasure spread spread")?;
+        let steps = cluster.json("osd crush rule dump spread")?["steps"].take();
+        let choices =
+            steps.as_array().into_iter().flatten().filter(|step| step["op"] == "choosemsr");
+        ensure!(choices.map(|step| &step["num"]).eq([3, 2].iter()), "the rule is {steps}");
+    }
     Pool::create(cluster, "wide", "plugin=pyrit k=20 m=4", 20)?;
     let profile = cluster.json("osd erasure-code-profile get wide")?;
     ensure!(
@@ -95,17 +118,30 @@ fn check_profiles(cluster: &Cluster) -> Result<()> {
     cluster.ceph("osd pool delete wide wide --yes-i-really-really-mean-it").map(drop)
 }
 
-pub fn survive_losses(cluster: &mut Cluster, k: usize, m: usize) -> Result<()> {
-    check_profiles(cluster)?;
+pub fn survive_losses(cluster: &mut Cluster, ceph: &Installed, k: usize, m: usize) -> Result<()> {
+    check_profiles(cluster, ceph)?;
     // The second has the field whose blocks do not divide a chunk, and Ceph's own hashes of each shard.
     let profile = format!("plugin=pyrit k={k} m={m}");
     let other =
         format!("{profile} stripe_unit=16K{}", if k + m <= 64 { " field=gf64" } else { "" });
-    let mut pools = [
+    let mut pools = vec![
         Pool::create(cluster, "overwritten", &profile, k)?,
         Pool::create(cluster, "plain", &other, k)?,
     ];
-    cluster.ceph("osd pool set overwritten allow_ec_overwrites true")?;
+    let allow = |cluster: &Cluster, pool: &str, what: &str| {
+        cluster.ceph(&format!("osd pool set {pool} allow_ec_{what} true"))
+    };
+    if ceph.has_optimized_pools() {
+        for (name, profile) in [("optimized", &profile), ("other", &other), ("late", &profile)] {
+            pools.push(Pool::create(cluster, name, profile, k)?);
+        }
+        allow(cluster, "optimized", "optimizations")?;
+        allow(cluster, "other", "optimizations")?;
+    }
+    let takes_overwrites = |pool: &&mut Pool| pool.name != "plain";
+    for pool in pools.iter_mut().filter(takes_overwrites) {
+        allow(cluster, &pool.name, "overwrites")?;
+    }
     cluster.wait_for("the pools", |cluster| Ok(pools.iter().all(|pool| pool.is_clean(cluster))))?;
 
     println!("writing and overwriting");
@@ -113,8 +149,16 @@ pub fn survive_losses(cluster: &mut Cluster, k: usize, m: usize) -> Result<()> {
         [3_000_017, 1, 4095, 4097, k * 4096, 70_001, 1_000_003, 333_333].into_iter().enumerate()
     {
         pools.iter_mut().try_for_each(|pool| pool.write(cluster, object, 0, len))?;
-        pools[0].write(cluster, object, len / 3 + 1, len / 2 + 5001)?;
+        for pool in pools.iter_mut().filter(takes_overwrites) {
+            pool.write(cluster, object, len / 3 + 1, len / 2 + 5001)?;
+        }
     }
+    if ceph.has_optimized_pools() {
+        allow(cluster, "late", "optimizations")?;
+        cluster
+            .wait_for("the pools", |cluster| Ok(pools.iter().all(|pool| pool.is_clean(cluster))))?;
+    }
+    pools.iter_mut().filter(takes_overwrites).try_for_each(|pool| pool.overwrite(cluster, 24))?;
     let compare =
         |pools: &[Pool], cluster: &Cluster| pools.iter().try_for_each(|pool| pool.compare(cluster));
     compare(&pools, cluster)?;
@@ -122,7 +166,7 @@ pub fn survive_losses(cluster: &mut Cluster, k: usize, m: usize) -> Result<()> {
     let lost = cluster.kill(&pools[0].holders(cluster, m)?)?;
     println!("reading and overwriting without OSDs {lost}");
     compare(&pools, cluster)?;
-    pools[0].write(cluster, 0, 12_345, 6789)?;
+    pools.iter_mut().filter(takes_overwrites).try_for_each(|pool| pool.overwrite(cluster, 8))?;
 
     println!("recovering, and scrubbing");
     cluster.ceph(&format!("osd out {lost}"))?;

@@ -47,7 +47,8 @@ fn without_class(signature: &str) -> String {
     format!("{}{parameters}", if name.starts_with('~') { "destructor" } else { name })
 }
 
-/// Fails unless `stock` starts with `own`. What follows must be its helpers, which start with `_`.
+/// Fails unless `stock` starts with `own`. What follows must be its helpers, the first of which starts
+/// with `_`.
 pub fn require_same(own: &[String], stock: &[String]) -> Result<()> {
     for (at, function) in own.iter().enumerate() {
         let found = stock.get(at).map_or("nothing", String::as_str);
