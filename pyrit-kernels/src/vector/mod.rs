@@ -102,6 +102,10 @@ pub unsafe trait Vector: Copy {
     #[inline]
     unsafe fn prefetch(_line: *const u8) {}
 
+    /// Marks the end of a stretch of loops over `sums`.
+    #[inline(always)]
+    fn settle<const S: usize>(_sums: &mut [Self; S]) {}
+
     /// The same address, hidden from the compiler where that would split it into a base and an index.
     /// Those cost Intel's CPUs a further step in each instruction.
     #[inline]

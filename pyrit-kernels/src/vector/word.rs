@@ -35,4 +35,13 @@ unsafe impl Vector for Words {
     unsafe fn add(sum: &mut Words, a: &Words) {
         *sum = Words(sum.0 ^ a.0, sum.1 ^ a.1);
     }
+
+    /// LLVM pairs words up by following them back from their stores, and gives up on a long way. So
+    /// the sums of `Gf256`, whose sixteen words would spill anyway, go through memory here.
+    #[inline(always)]
+    fn settle<const S: usize>(sums: &mut [Words; S]) {
+        if S >= 8 {
+            *sums = core::hint::black_box(*sums);
+        }
+    }
 }

@@ -60,6 +60,7 @@ impl<V: Vector, R: Ring<W, S>, const W: usize, const S: usize, const MOST: usize
             let mut sums = [[V::zero(); S]; X];
             loop {
                 R::add_orbit::<V, MOST, X>(&mut sums, row);
+                sums.iter_mut().for_each(V::settle);
                 if row.control == LAST_BIT {
                     return sums;
                 }
