@@ -1,8 +1,9 @@
 //! Numbers, names and lists from Python.
 
 use crate::refused;
-use pyo3::exceptions::{PyOverflowError, PyTypeError};
+use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
+use pyo3::types::PyInt;
 use std::fmt::Debug;
 
 const MOST_SHARDS: usize = 256;
@@ -12,14 +13,25 @@ pub fn wrong_type(name: &str, expected: &str, found: &Bound<PyAny>) -> PyErr {
     PyTypeError::new_err(format!("`{name}` must be {expected}, not {found}"))
 }
 
+/// Whether its type has one of these methods. If so, what goes wrong in there is the caller's own
+/// exception, and passes as it is.
+fn has_any(value: &Bound<PyAny>, methods: &[&str]) -> bool {
+    let kind = value.get_type();
+    methods.iter().any(|&method| kind.getattr(method).is_ok_and(|found| !found.is_none()))
+}
+
 /// A negative or huge number is a wrong value like any other, and no `OverflowError`.
 pub fn number(name: &str, value: &Bound<PyAny>) -> PyResult<usize> {
-    value.extract().map_err(|error: PyErr| {
-        match error.is_instance_of::<PyOverflowError>(value.py()) {
-            true => refused(format!("`{name}` is {value}, which is out of range")),
-            false => wrong_type(name, "an integer", value),
+    let integer = match value.is_instance_of::<PyInt>() {
+        true => value.clone(),
+        false if has_any(value, &["__index__"]) => {
+            value.py().import("operator")?.call_method1("index", (value,))?
         }
-    })
+        false => return Err(wrong_type(name, "an integer", value)),
+    };
+    integer
+        .extract()
+        .map_err(|_: PyErr| refused(format!("`{name}` is {integer}, which is out of range")))
 }
 
 /// No list has more entries than a code has shards, so an endless one is cut off.
@@ -28,7 +40,10 @@ pub fn items<'py>(
     expected: &str,
     list: &Bound<'py, PyAny>,
 ) -> PyResult<Vec<Bound<'py, PyAny>>> {
-    let items = list.try_iter().map_err(|_| wrong_type(name, expected, list))?;
+    let items = list.try_iter().map_err(|error| match has_any(list, &["__iter__"]) {
+        true => error,
+        false => wrong_type(name, expected, list),
+    })?;
     let items: Vec<_> = items.take(MOST_SHARDS + 1).collect::<PyResult<_>>()?;
     if items.len() > MOST_SHARDS {
         return Err(refused(format!("`{name}` has more than {MOST_SHARDS} entries")));

@@ -1,7 +1,9 @@
 //! Python's buffers as slices, without copying.
 //!
 //! An object cannot be resized or closed while its buffer is held, so the slices stay valid without the
-//! GIL. Another thread can still write to them. That garbles the result and nothing else: the library
+//! GIL. Only NumPy's `resize(refcheck=False)` breaks that, at its caller's risk.
+//!
+//! Another thread can still write to them. That garbles the result and nothing else: the library
 //! never takes an address or a length from a shard's bytes.
 
 #![allow(unsafe_code, reason = "this is the edge to Python's buffer protocol")]
@@ -51,10 +53,7 @@ impl<'py> View<'py> {
             } else if ffi::PyObject_GetBuffer(object.as_ptr(), &mut *buffer, ffi::PyBUF_RECORDS_RO)
                 != 0
             {
-                return Err(refused(format!(
-                    "`{name}` gives no buffer: {}",
-                    PyErr::fetch(object.py())
-                )));
+                return Err(PyErr::fetch(object.py()));
             }
             let view = View(buffer, object.py());
             // Every other stretch between colons is the name of a field.
@@ -95,7 +94,7 @@ impl<'py> View<'py> {
             strides.copied().unwrap_or([columns * itemsize, itemsize]);
         if columns > 1 && column_stride != itemsize {
             return Err(refused(format!(
-                "the rows of `{name}` are strided, by {column_stride} bytes, and a shard must be contiguous"
+                "the rows of `{name}` are strided, by {column_stride} bytes, and a shard must be contiguous: use C order"
             )));
         } else if rows > 256 {
             return Err(refused(format!("`{name}` has {rows} rows, expected at most 256")));

@@ -227,9 +227,10 @@ impl Codec {
     }
 
     /// Work out once how to compute the shards `wanted` from k of those `present`, for many stripes.
-    fn plan(&self, present: &Bound<PyAny>, wanted: &Bound<PyAny>) -> PyResult<Plan> {
+    fn plan(codec: Bound<Self>, present: &Bound<PyAny>, wanted: &Bound<PyAny>) -> PyResult<Plan> {
         let (present, wanted) = (indices("present", present)?, indices("wanted", wanted)?);
-        Ok(Plan { plan: self.0.plan(&present, &wanted).map_err(refused)?, wanted })
+        let plan = codec.get().0.plan(&present, &wanted).map_err(refused)?;
+        Ok(Plan { plan, codec: codec.into_any().unbind(), present, wanted })
     }
 
     /// Return the numbers of the shards among all k + r whose bytes are wrong.

@@ -21,7 +21,8 @@ fn refused(reason: impl ToString) -> PyErr {
     Error::new_err(reason.to_string())
 }
 
-#[pymodule]
+// The handling of buffers has been tested only under the GIL.
+#[pymodule(gil_used = true)]
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<codec::Codec>()?;
     module.add("Error", module.py().get_type::<Error>())?;

@@ -2,6 +2,7 @@
 
 use crate::buffers::{Shards, into_out};
 use crate::refused;
+use pyo3::exceptions::PyUserWarning;
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyMapping};
 
@@ -9,9 +10,26 @@ use pyo3::types::{PyList, PyMapping};
 #[pyclass(module = "pyrit_ec", frozen)]
 pub struct Plan {
     pub plan: pyrit_core::Plan,
+    pub codec: Py<PyAny>,
+    /// As the caller named them.
+    pub present: Vec<usize>,
     /// The numbers of the shards that `apply` gives, in that order.
     #[pyo3(get)]
     pub wanted: Vec<usize>,
+}
+
+impl Plan {
+    /// Shards in the caller's own order would give wrong bytes, and nothing shows which order they have.
+    fn warn_of_order(&self, py: Python) -> PyResult<()> {
+        let (named, sources) = (&self.present, self.plan.sources());
+        if named.starts_with(sources) {
+            return Ok(());
+        }
+        let message = format!(
+            "this plan takes a list in the order {sources:?}, not {named:?} as it was named: pass {{index: shard}} instead"
+        );
+        PyErr::warn(py, &py.get_type::<PyUserWarning>(), &std::ffi::CString::new(message)?, 1)
+    }
 }
 
 #[pymethods]
@@ -24,7 +42,8 @@ impl Plan {
 
     /// Return the wanted shards as a list of bytes, or overwrite the buffers `out` and return those.
     ///
-    /// `shards` has the sources in their order, or is `{index: shard}` with at least those.
+    /// `shards` is `{index: shard}` with at least the sources, or a list in the order of `sources`. A list
+    /// gets a warning if `Codec.plan` was given another order.
     #[pyo3(signature = (shards, *, out = None))]
     fn apply<'py>(
         &self,
@@ -39,11 +58,16 @@ impl Plan {
             let sources = self.plan.sources().iter().map(source).collect::<PyResult<Vec<_>>>()?;
             Shards::list("sources", PyList::new(shards.py(), sources)?.as_any())?
         } else {
+            self.warn_of_order(shards.py())?;
             Shards::list("shards", shards)?
         };
         into_out(shards.py(), &inputs, (out, self.wanted.len()), |inputs, outputs| {
             self.plan.apply(inputs, outputs)
         })
+    }
+
+    fn __reduce__(&self, py: Python) -> PyResult<(Py<PyAny>, (Vec<usize>, Vec<usize>))> {
+        Ok((self.codec.getattr(py, "plan")?, (self.present.clone(), self.wanted.clone())))
     }
 
     fn __repr__(&self) -> String {

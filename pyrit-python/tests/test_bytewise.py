@@ -30,7 +30,9 @@ def test_zfec_and_pyrit_rebuild_each_others_shards(k, r, length):
     left = rng.sample(range(k + r), k)
 
     theirs = zfec.Encoder(k, k + r).encode(data)
-    assert codec.decode_bytes({index: theirs[index] for index in left}, k * length) == b"".join(data)
+    assert codec.decode_bytes({index: theirs[index] for index in left}, k * length) == b"".join(
+        data
+    )
     ours = data + codec.encode(data)
     assert zfec.Decoder(k, k + r).decode([ours[index] for index in left], left) == data
 
