@@ -30,3 +30,31 @@ fn golden_shards_decode_and_are_written_again_byte_for_byte() {
         }
     }
 }
+
+#[test]
+fn an_archive_of_the_first_release_unpacks_and_is_salvaged() {
+    use std::os::unix::fs::MetadataExt;
+    let (scratch, long) = (Scratch::new(), format!("{:0150}", 7));
+    scratch
+        .shell(&format!("cp -R '{}/tests/golden_archive' s", env!("CARGO_MANIFEST_DIR")))
+        .exits(0);
+    scratch.run("decode s --unpack -o out").exits(0);
+    let old = scratch.path("out/top/old").metadata().unwrap();
+    assert_eq!((old.mode() & 0o777, old.mtime(), old.nlink()), (0o600, -86_400, 2));
+    assert_eq!(
+        scratch.path("out/top/link").read_link().unwrap().to_str().unwrap(),
+        format!("z/{long}")
+    );
+    assert_eq!(
+        [scratch.read("out/top/twin"), scratch.read("out/top/link")],
+        [&b"old\n"[..], b"long\n"]
+    );
+
+    [0, 8].into_iter().for_each(|index| scratch.remove(format!("s/top.tar.00{index}.pyrit")));
+    scratch.run("decode s --salvage --unpack -o left").exits(3).says("names were lost");
+    assert_eq!(scratch.names("left"), ["top"]);
+    assert_eq!(
+        [scratch.read("left/top/twin"), scratch.read(format!("left/top/z/{long}"))],
+        [&b"old\n"[..], b"long\n"]
+    );
+}
