@@ -2,6 +2,7 @@
 
 use crate::support::{self, require, root, run_tests};
 use anyhow::{Context, Result, ensure};
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use xshell::{Shell, cmd};
 
@@ -43,20 +44,78 @@ pub fn build(shell: &Shell) -> Result<PathBuf> {
     Ok(support::target().join("release"))
 }
 
-/// `destdir` is put in front of every path, for packaging.
-pub fn install(shell: &Shell, prefix: &Path, destdir: Option<&Path>) -> Result<()> {
+#[derive(clap::Args)]
+pub struct Install {
+    #[arg(long, default_value = "/usr/local")]
+    prefix: PathBuf,
+    /// For the libraries and pkgconfig/pyrit.pc: absolute, or below the prefix
+    #[arg(long, default_value = "lib")]
+    libdir: PathBuf,
+    /// For pyrit.h: absolute, or below the prefix
+    #[arg(long, default_value = "include")]
+    includedir: PathBuf,
+    /// Put everything below this folder, for packaging
+    #[arg(long)]
+    destdir: Option<PathBuf>,
+}
+
+/// Rust's static library also exports its standard library, and functions with the names of libm's.
+/// This joins it all into one object, of which only our symbols can be seen.
+fn sealed(shell: &Shell, library: &Path, folder: &Path) -> Result<PathBuf> {
+    let (object, archive) = (folder.join("pyrit.o"), folder.join("libpyrit.a"));
+    cmd!(shell, "ld -r --whole-archive --force-group-allocation {library} -o {object}").run()?;
+    cmd!(shell, "objcopy -w -G 'pyrit_*' -R .llvmbc -R .llvmcmd {object}").run()?;
+    cmd!(shell, "ar rcsD {archive} {object}").run()?;
+    Ok(archive)
+}
+
+/// Each library has to show the functions of the header, and nothing else.
+fn check_symbols(shell: &Shell, lib: &Path) -> Result<()> {
+    let header = shell.read_file(HEADER)?;
+    let declarations = header.lines().filter(|line| line.starts_with(char::is_alphabetic));
+    let declared: BTreeSet<&str> =
+        declarations.filter_map(|line| line.split_once('(')?.0.rsplit([' ', '*']).next()).collect();
+    for (name, table) in [("libpyrit.a", "--extern-only"), (SONAME, "--dynamic")] {
+        let symbols = cmd!(shell, "nm --defined-only {table}").arg(lib.join(name)).read()?;
+        let shown: BTreeSet<&str> =
+            symbols.lines().filter_map(|line| line.split(' ').nth(2)).collect();
+        let wrong: Vec<_> = shown.symmetric_difference(&declared).take(9).collect();
+        ensure!(wrong.is_empty() && !shown.is_empty(), "{name} and the header differ in {wrong:?}");
+    }
+    Ok(())
+}
+
+pub fn install(shell: &Shell, places: &Install) -> Result<()> {
     ensure!(
         !cfg!(any(target_vendor = "apple", windows)),
         "this installs ELF libraries: elsewhere, copy {HEADER} and what `cargo build --release -p pyrit-capi` gives"
     );
-    let prefix = std::path::absolute(prefix)?;
-    let base = match destdir {
-        Some(destdir) => std::path::absolute(destdir)?.join(prefix.strip_prefix("/")?),
-        None => prefix.clone(),
+    require(shell, &["ld", "objcopy", "ar"].map(|program| (program, "binutils")))?;
+    let prefix = std::path::absolute(&places.prefix)?;
+    let (libdir, includedir) = (prefix.join(&places.libdir), prefix.join(&places.includedir));
+    let escaped = |path: &Path| -> Result<String> {
+        let text = path.to_str().with_context(|| format!("{} is not UTF-8", path.display()))?;
+        Ok(text.replace(' ', "\\ "))
     };
-    let (lib, shared) = (base.join("lib"), format!("libpyrit.so.{VERSION}"));
+    let variable = |path: &Path| match path.strip_prefix(&prefix) {
+        Ok(below) => escaped(&Path::new("${prefix}").join(below)),
+        Err(_) => escaped(path),
+    };
+    let description = format!(
+        "prefix={}\nlibdir={}\nincludedir={}\n\n\
+         Name: pyrit\nDescription: Fast erasure coding\nVersion: {VERSION}\n\
+         Libs: -L${{libdir}} -lpyrit\nLibs.private: {SYSTEM_LIBRARIES}\nCflags: -I${{includedir}}\n",
+        escaped(&prefix)?,
+        variable(&libdir)?,
+        variable(&includedir)?
+    );
+    let top = std::path::absolute(places.destdir.as_deref().unwrap_or(Path::new("/")))?;
+    let (lib, include) =
+        (top.join(libdir.strip_prefix("/")?), top.join(includedir.strip_prefix("/")?));
+    let (shared, scratch) = (format!("libpyrit.so.{VERSION}"), tempfile::tempdir()?);
+    let archive = sealed(shell, &build(shell)?.join("libpyrit.a"), scratch.path())?;
     shell.create_dir(lib.join("pkgconfig"))?;
-    shell.create_dir(base.join("include"))?;
+    shell.create_dir(&include)?;
     // A running program keeps the file that it has mapped.
     let place =
         |from: &Path, to: PathBuf| shell.remove_path(&to).and_then(|()| shell.copy_file(from, to));
@@ -65,20 +124,20 @@ pub fn install(shell: &Shell, prefix: &Path, destdir: Option<&Path>) -> Result<(
     let soname = format!("link-arg=-Wl,-soname,{SONAME}");
     cmd!(shell, "cargo rustc --release --package pyrit-capi -- -C {soname}").run()?;
     place(&support::target().join("release/libpyrit.so"), lib.join(&shared))?;
-    place(&build(shell)?.join("libpyrit.a"), lib.join("libpyrit.a"))?;
-    place(Path::new(HEADER), base.join("include/pyrit.h"))?;
+    // That puts the one without a soname back.
+    build(shell)?;
+    place(&archive, lib.join("libpyrit.a"))?;
+    place(Path::new(HEADER), include.join("pyrit.h"))?;
     for (link, target) in [(SONAME, &*shared), ("libpyrit.so", SONAME)] {
         let link = lib.join(link);
         cmd!(shell, "ln -sf {target} {link}").quiet().run()?;
     }
-    let prefix = prefix.to_str().context("the prefix is not UTF-8")?.replace(' ', "\\ ");
-    let description = format!(
-        "prefix={prefix}\nlibdir=${{prefix}}/lib\nincludedir=${{prefix}}/include\n\n\
-         Name: pyrit\nDescription: Fast erasure coding\nVersion: {VERSION}\n\
-         Libs: -L${{libdir}} -lpyrit\nLibs.private: {SYSTEM_LIBRARIES}\nCflags: -I${{includedir}}\n"
-    );
     shell.write_file(lib.join("pkgconfig/pyrit.pc"), description)?;
-    println!("installed pyrit.h, libpyrit.a, {SONAME} and pyrit.pc in {}", base.display());
+    println!(
+        "installed libpyrit.a, {SONAME} and pyrit.pc in {}, and pyrit.h in {}",
+        lib.display(),
+        include.display()
+    );
     Ok(())
 }
 
@@ -95,9 +154,14 @@ pub fn test(shell: &Shell) -> Result<()> {
         &["the_stack"],
     )?;
     let folder = tempfile::tempdir()?;
-    install(shell, folder.path(), None)?;
+    let (libdir, includedir) = ("lib/multiarch".into(), folder.path().join("elsewhere"));
+    install(
+        shell,
+        &Install { prefix: folder.path().join("usr"), libdir, includedir, destdir: None },
+    )?;
+    let (user, lib) = (&Shell::new()?, folder.path().join("usr/lib/multiarch"));
+    check_symbols(shell, &lib)?;
 
-    let (user, lib) = (&Shell::new()?, folder.path().join("lib"));
     user.change_dir(folder.path());
     user.set_var("PKG_CONFIG_PATH", lib.join("pkgconfig"));
     user.set_var("LD_LIBRARY_PATH", &lib);
