@@ -115,6 +115,11 @@
 #define PYRIT_BACKEND_NEON 5
 
 /**
+ * WebAssembly, in a build with simd128.
+ */
+#define PYRIT_BACKEND_WASM 6
+
+/**
  * An erasure code with k data shards and r parity shards.
  */
 typedef struct pyrit_codec pyrit_codec;
@@ -231,7 +236,7 @@ void pyrit_codec_free(struct pyrit_codec *codec);
 size_t pyrit_codec_block_len(const struct pyrit_codec *codec);
 
 /**
- * "portable", "sse", "avx2", "avx512" or "neon". The text lasts for good. It is "" for NULL.
+ * "portable", "sse", "avx2", "avx512", "neon" or "wasm". The text lasts for good. It is "" for NULL.
  */
 const char *pyrit_codec_backend_name(const struct pyrit_codec *codec);
 

@@ -45,7 +45,7 @@ pub unsafe extern "C" fn pyrit_codec_block_len(codec: *const pyrit_codec) -> usi
     unsafe { codec.as_ref() }.map_or(0, |codec| codec.0.block_len())
 }
 
-/// "portable", "sse", "avx2", "avx512" or "neon". The text lasts for good. It is "" for NULL.
+/// "portable", "sse", "avx2", "avx512", "neon" or "wasm". The text lasts for good. It is "" for NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pyrit_codec_backend_name(codec: *const pyrit_codec) -> *const c_char {
     // SAFETY: by the header's contract, it is NULL or a handle.

@@ -45,6 +45,8 @@ pub const PYRIT_BACKEND_AVX2: u32 = 3;
 pub const PYRIT_BACKEND_AVX512: u32 = 4;
 /// NEON, on AArch64.
 pub const PYRIT_BACKEND_NEON: u32 = 5;
+/// WebAssembly, in a build with simd128.
+pub const PYRIT_BACKEND_WASM: u32 = 6;
 
 /// Start from all zeros, which are the defaults: `pyrit_options options = {0};` in C, and `{}` in C++.
 /// Later versions take new settings from `reserved`, so the size never changes.
@@ -83,12 +85,13 @@ const CONSTRUCTIONS: [(u32, Construction); 5] = [
     (PYRIT_CONSTRUCTION_ISAL_CAUCHY, Construction::IsalCauchy),
     (PYRIT_CONSTRUCTION_ZFEC, Construction::Zfec),
 ];
-const BACKENDS: [(u32, Backend); 5] = [
+const BACKENDS: [(u32, Backend); 6] = [
     (PYRIT_BACKEND_PORTABLE, Backend::Portable),
     (PYRIT_BACKEND_SSE, Backend::Sse),
     (PYRIT_BACKEND_AVX2, Backend::Avx2),
     (PYRIT_BACKEND_AVX512, Backend::Avx512),
     (PYRIT_BACKEND_NEON, Backend::Neon),
+    (PYRIT_BACKEND_WASM, Backend::Wasm),
 ];
 
 fn set<T: Copy>(
@@ -174,6 +177,7 @@ pub(crate) fn backend_name(backend: Backend) -> &'static CStr {
         Backend::Avx2 => c"avx2",
         Backend::Avx512 => c"avx512",
         Backend::Neon => c"neon",
+        Backend::Wasm => c"wasm",
         _ => c"unknown",
     }
 }

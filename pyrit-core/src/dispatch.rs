@@ -21,6 +21,8 @@ pub enum Backend {
     Avx512,
     /// NEON, on AArch64, with the three-way XOR of the SHA3 extension where the CPU has it.
     Neon,
+    /// WebAssembly's SIMD, in a build with `-C target-feature=+simd128`.
+    Wasm,
 }
 
 impl Backend {
@@ -33,7 +35,14 @@ impl Backend {
     /// # Ok::<(), pyrit_core::Error>(())
     /// ```
     pub fn available() -> impl DoubleEndedIterator<Item = Backend> + Clone {
-        let all = [Backend::Portable, Backend::Sse, Backend::Avx2, Backend::Avx512, Backend::Neon];
+        let all = [
+            Backend::Portable,
+            Backend::Sse,
+            Backend::Avx2,
+            Backend::Avx512,
+            Backend::Neon,
+            Backend::Wasm,
+        ];
         all.into_iter().filter(|backend| backend.kernels().is_ok())
     }
 
@@ -117,6 +126,11 @@ cfg_select! {
                 Backend::Neon => Some(unsafe { pyrit_kernels_neon::kernels() }),
                 _ => None,
             }
+        }
+    }
+    all(target_arch = "wasm32", target_feature = "simd128") => {
+        fn vector_kernels(backend: Backend) -> Option<Kernels> {
+            (backend == Backend::Wasm).then(pyrit_kernels_wasm::kernels)
         }
     }
     _ => {

@@ -1,6 +1,6 @@
 //! All of CI.
 
-use crate::{capi, compatibility, emulate, outside, python, support, tables};
+use crate::{archives, capi, compatibility, emulate, outside, python, support, tables, wasm};
 use anyhow::{Result, ensure};
 use std::collections::BTreeSet;
 use xshell::{Shell, cmd};
@@ -30,11 +30,12 @@ pub fn run(shell: &Shell) -> Result<()> {
     let in_release = || cmd!(shell, "cargo test --release --package pyrit-core --test library --");
     let native = support::run_tests(in_release(), &["backends::", "golden::", "of_stack"])?;
     let without_gfni = support::run_tests(in_release().env("PYRIT_NO_GFNI", "1"), &[""])?;
+    archives::run(shell)?;
     compatibility::run(shell)?;
     capi::test(shell)?;
     python::test(shell, false)?;
     cmd!(shell, "cargo xtask ceph-test").run()?;
-    let emulated = emulate::old_cpus(shell)? + &emulate::aarch64(shell)?;
+    let emulated = emulate::old_cpus(shell)? + &emulate::aarch64(shell)? + &wasm::test(shell)?;
     report_variants(&(native + &without_gfni), &emulated)
 }
 

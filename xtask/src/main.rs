@@ -2,15 +2,18 @@
 
 extern crate alloc;
 
+mod archives;
 mod bench;
 mod capi;
 mod ceph;
 mod ci;
 mod compatibility;
 mod crash;
+mod cross;
 mod emulate;
 mod faults;
 mod file_bench;
+mod fuzz;
 mod large;
 // The source is shared, not the crate, so that stale tables cannot keep their own generator from
 // building.
@@ -23,6 +26,8 @@ mod packages;
 mod python;
 mod support;
 mod tables;
+mod wasm;
+mod windows;
 mod xor_counts;
 
 use anyhow::Result;
@@ -40,10 +45,23 @@ enum Task {
     OldCpus,
     /// The library's tests on NEON, with and without three-way XOR (see .ci/run for the packages)
     Aarch64,
+    /// The library's tests under Node, with and without SIMD, and the web example in Chromium
+    Wasm {
+        /// Measure beside tape-reed-solomon instead
+        #[arg(long)]
+        bench: bool,
+        /// Measure the example's module instead
+        #[arg(long, conflicts_with = "bench")]
+        size: bool,
+    },
+    /// The library's tests for Windows (needs MinGW and Wine)
+    Windows,
     /// Run every backend in an unoptimized program without std, on a 2 MiB stack
     NoStd,
     /// Exchange shards with ISA-L, tape-reed-solomon and klauspost/reedsolomon (needs pip and Go)
     Compatibility,
+    /// Archives beside other tars, ACLs, mounts and kills (needs root, bsdtar, acl and strace)
+    Archives,
     /// Write pyrit.h from the source of pyrit-capi
     CHeader {
         /// Write nothing, and fail if it is stale
@@ -51,13 +69,7 @@ enum Task {
         check: bool,
     },
     /// Install pyrit.h, libpyrit.a, libpyrit.so and pyrit.pc
-    CInstall {
-        #[arg(long, default_value = "/usr/local")]
-        prefix: PathBuf,
-        /// Put the prefix below this folder, for packaging
-        #[arg(long)]
-        destdir: Option<PathBuf>,
-    },
+    CInstall(capi::Install),
     /// Run the C examples against an installation, with sanitizers (needs cc, c++ and pkg-config)
     CTest,
     /// Build target/ceph/libec_pyrit.so for the installed Ceph
@@ -69,6 +81,8 @@ enum Task {
         /// Also run `rados bench` on a cluster
         #[arg(long)]
         cluster: bool,
+        #[command(flatten)]
+        root: ceph::Root,
     },
     /// Build the wheel, lint and test it, and run the manual's example from it (needs Python 3.11)
     PythonTest {
@@ -105,10 +119,12 @@ enum Task {
     Cost,
     /// The kernel tests under valgrind
     Memcheck,
-    /// Run both fuzz targets with AddressSanitizer (needs cargo-fuzz and a nightly toolchain)
+    /// Run the fuzz targets side by side with AddressSanitizer (needs cargo-fuzz, nightly Rust and clang)
     Fuzz {
         #[arg(long, default_value_t = 600)]
         seconds: u32,
+        /// Only these
+        targets: Vec<String>,
     },
     /// Kill encode and repair at random moments, and run them on a full disk (Linux)
     Crash {
@@ -133,14 +149,19 @@ fn main() -> Result<()> {
         Task::Ci => ci::run(shell),
         Task::OldCpus => emulate::old_cpus(shell).map(drop),
         Task::Aarch64 => emulate::aarch64(shell).map(drop),
+        Task::Wasm { bench: true, .. } => wasm::bench(shell),
+        Task::Wasm { size: true, .. } => wasm::print_sizes(shell),
+        Task::Wasm { .. } => wasm::test(shell).map(drop),
+        Task::Windows => windows::run(shell),
         Task::NoStd => outside::no_std(),
         Task::Compatibility => compatibility::run(shell),
+        Task::Archives => archives::run(shell),
         Task::CHeader { check } => capi::header(shell, check),
-        Task::CInstall { prefix, destdir } => capi::install(shell, &prefix, destdir.as_deref()),
+        Task::CInstall(places) => capi::install(shell, &places),
         Task::CTest => capi::test(shell),
         Task::CephPlugin => ceph::plugin(shell),
         Task::CephTest(options) => ceph::test(shell, &options),
-        Task::CephBench { cluster } => ceph::bench(shell, cluster),
+        Task::CephBench { cluster, root } => ceph::bench(shell, cluster, &root),
         Task::PythonTest { from_source } => python::test(shell, from_source),
         Task::PythonBench => python::bench(shell),
         Task::GenTables { check } => tables::generate(shell, check),
@@ -149,7 +170,7 @@ fn main() -> Result<()> {
         Task::XorCounts => xor_counts::print(),
         Task::Cost => outside::cost(shell),
         Task::Memcheck => memory::memcheck(shell),
-        Task::Fuzz { seconds } => memory::fuzz(shell, seconds),
+        Task::Fuzz { seconds, targets } => fuzz::run(shell, seconds, &targets),
         Task::Crash { kills } => crash::run(shell, kills),
         Task::FullDisk { pyrit } => crash::full_disk(shell, &pyrit),
         Task::Faults => faults::run(shell),

@@ -1,4 +1,4 @@
-//! The searches for memory errors.
+//! The search for memory errors with valgrind.
 
 use crate::support::{self, run_tests};
 use anyhow::{Result, ensure};
@@ -25,23 +25,4 @@ pub fn memcheck(shell: &Shell) -> Result<()> {
         ],
     )?;
     Ok(())
-}
-
-pub fn fuzz(shell: &Shell, seconds: u32) -> Result<()> {
-    ensure!(
-        support::is_installed(shell, "cargo-fuzz"),
-        "cargo-fuzz is missing: run `cargo install cargo-fuzz`"
-    );
-    cmd!(shell, "rustup run nightly cargo fuzz build").run()?;
-    let run_one = |target: &'static str| -> Result<()> {
-        let shell = Shell::new()?;
-        shell.change_dir(support::root());
-        let limit = format!("-max_total_time={seconds}");
-        Ok(cmd!(shell, "rustup run nightly cargo fuzz run {target} -- {limit} -timeout=60 -len_control=20 -print_final_stats=1").run()?)
-    };
-    std::thread::scope(|scope| {
-        let other = scope.spawn(|| run_one("library"));
-        run_one("shard_reader")
-            .and(other.join().unwrap_or_else(|cause| std::panic::resume_unwind(cause)))
-    })
 }

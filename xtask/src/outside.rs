@@ -36,7 +36,7 @@ impl Project {
     }
 }
 
-fn by_path(options: &str) -> String {
+pub fn by_path(options: &str) -> String {
     format!("pyrit-core = {{ path = {:?}{options} }}\n", root().join("pyrit-core"))
 }
 

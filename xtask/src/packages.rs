@@ -7,8 +7,16 @@ use std::path::Path;
 use xshell::{Shell, cmd};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
-const LIBRARIES: [&str; 7] =
-    ["core", "codegen", "kernels", "kernels-sse", "kernels-avx2", "kernels-avx512", "kernels-neon"];
+const LIBRARIES: [&str; 8] = [
+    "core",
+    "codegen",
+    "kernels",
+    "kernels-sse",
+    "kernels-avx2",
+    "kernels-avx512",
+    "kernels-neon",
+    "kernels-wasm",
+];
 
 pub fn run(shell: &Shell) -> Result<()> {
     cmd!(

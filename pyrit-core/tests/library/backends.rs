@@ -24,6 +24,7 @@ fn the_backends_are_those_of_this_cpu() {
         (Backend::Avx512, is_x86_feature_detected!("avx512bw")),
         #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
         (Backend::Neon, true),
+        (Backend::Wasm, cfg!(target_feature = "simd128")),
     ];
     let detected: Vec<Backend> =
         detected.into_iter().filter_map(|(backend, has)| has.then_some(backend)).collect();
@@ -62,7 +63,7 @@ fn bytes_are_multiplied_in_the_best_way_that_is_allowed() {
 
 #[test]
 fn a_backend_that_the_cpu_lacks_is_an_error() {
-    let vector = [Backend::Sse, Backend::Avx2, Backend::Avx512, Backend::Neon];
+    let vector = [Backend::Sse, Backend::Avx2, Backend::Avx512, Backend::Neon, Backend::Wasm];
     let lacking: Vec<_> = vector
         .into_iter()
         .filter(|&backend| Backend::available().all(|has| has != backend))

@@ -4,7 +4,7 @@ use crate::kernels::exercise;
 use crate::large::long_stripe;
 use crate::support::*;
 use fastrand::Rng;
-use pyrit_core::{Codec, Construction};
+use pyrit_core::Codec;
 
 /// Copies the shards to `offset` bytes past page boundaries, and runs every mode on every backend.
 fn exercise_at(rng: &mut Rng, codec: &Codec, shards: &[Vec<u8>], offset: usize) {
@@ -54,10 +54,12 @@ fn every_packet_length() {
 
 /// The manual and the C header promise this much. Only an optimized build keeps to it.
 #[test]
+#[cfg(not(target_family = "wasm"))]
 #[cfg_attr(debug_assertions, ignore = "`cargo xtask ci` runs it in a release build")]
 fn calls_fit_100_kib_of_stack() {
     let rng = &mut Rng::with_seed(93);
-    let fourier = Codec::builder(100, 50).construction(Construction::Fourier).build().unwrap();
+    let fourier =
+        Codec::builder(100, 50).construction(pyrit_core::Construction::Fourier).build().unwrap();
     for codec in codes_for_every_kernel().chain(codes(128, 128)).chain([fourier]) {
         let shards = long_stripe(rng, &codec, 5003);
         let streaming = builder_of(&codec).streaming(true).build().unwrap();

@@ -1,0 +1,73 @@
+//! Runs the fuzz targets, with AddressSanitizer.
+
+use crate::capi;
+use crate::support::{self, require, root};
+use anyhow::{Result, ensure};
+use std::path::PathBuf;
+use std::process::Command;
+use xshell::{Shell, cmd};
+
+const IN_CPP: &str = "ceph_profile";
+const TARGETS: [&str; 6] = ["archive", "c_api", IN_CPP, "description", "library", "shard_reader"];
+
+fn build(shell: &Shell, name: &str) -> Result<PathBuf> {
+    let folder = support::target().join("fuzz");
+    if name != IN_CPP {
+        require(shell, &[("cargo-fuzz", "it with `cargo install cargo-fuzz`")])?;
+        cmd!(
+            shell,
+            "rustup run nightly cargo fuzz build --codegen-units 16 --target-dir {folder} {name}"
+        )
+        .run()?;
+        return Ok(folder
+            .join(cmd!(shell, "rustc --print host-tuple").read()?)
+            .join("release")
+            .join(name));
+    }
+    require(shell, &[("clang++", "clang libclang-rt-dev librados-dev libradospp-dev")])?;
+    let (library, program) =
+        (capi::build(shell)?.join("libpyrit.a"), shell.create_dir(folder)?.join(name));
+    let (warnings, sanitizers) =
+        (capi::WARNINGS, ["-fsanitize=fuzzer,address,undefined", "-fno-sanitize-recover=all"]);
+    let sources = ["fuzz/fuzz_targets/ceph_profile.cc", "pyrit-ceph/src/profile.cc"];
+    cmd!(shell, "clang++ -std=c++17 -O1 -g {warnings...} {sanitizers...} -Ipyrit-capi/include {sources...} {library} -o {program}").run()?;
+    Ok(program)
+}
+
+pub fn run(shell: &Shell, seconds: u32, chosen: &[String]) -> Result<()> {
+    let names: Vec<&str> =
+        if chosen.is_empty() { TARGETS.into() } else { chosen.iter().map(AsRef::as_ref).collect() };
+    ensure!(names.iter().all(|name| TARGETS.contains(name)), "the targets are {TARGETS:?}");
+    let programs = names.iter().map(|name| build(shell, name)).collect::<Result<Vec<_>>>()?;
+    let mut runs = Vec::new();
+    for (name, program) in names.iter().zip(programs) {
+        let (corpus, found) = (
+            shell.create_dir(format!("fuzz/corpus/{name}"))?,
+            shell.create_dir(format!("fuzz/artifacts/{name}"))?,
+        );
+        let log = found.join("log");
+        let child = Command::new(program)
+            .args([
+                format!("-max_total_time={seconds}"),
+                format!("-artifact_prefix={}/", found.display()),
+            ])
+            .args(["-timeout=60", "-len_control=20"])
+            .arg(corpus)
+            .current_dir(root())
+            .stderr(std::fs::File::create(&log)?)
+            .spawn()?;
+        runs.push((name, child, log));
+    }
+    let mut failed = Vec::new();
+    for (name, mut child, log) in runs {
+        let has_passed = child.wait()?.success();
+        let text = String::from_utf8_lossy(&shell.read_binary_file(&log)?).into_owned();
+        println!(
+            "{name}: {}",
+            text.lines().rfind(|line| line.starts_with('#')).unwrap_or("did not start")
+        );
+        failed.extend((!has_passed).then_some(log));
+    }
+    ensure!(failed.is_empty(), "see {failed:?}");
+    Ok(())
+}
