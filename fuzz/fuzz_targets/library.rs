@@ -6,13 +6,16 @@
 mod reference;
 
 use arbitrary::Arbitrary;
-use pyrit_core::{Backend, Codec, Field, Matrix, Transform};
+use pyrit_core::{Backend, Codec, Construction, Field, Matrix, Transform};
 
 #[derive(Arbitrary, Debug)]
 struct Case {
     k: u8,
     r: u8,
     field: u8,
+    construction: u8,
+    is_streaming: bool,
+    is_wide: bool,
     uses_parity_transform: bool,
     backend: u8,
     len: u16,
@@ -28,17 +31,26 @@ struct Case {
 libfuzzer_sys::fuzz_target!(|case: Case| check(case));
 
 fn check(case: Case) {
-    let (k, r) = (usize::from(case.k), usize::from(case.r));
+    // Narrow codes have the most kernels, and take the reference the least time.
+    let [k, r] =
+        [case.k, case.r].map(|count| usize::from(if case.is_wide { count } else { count % 20 }));
     let field = [Field::Gf16, Field::Gf64, Field::Gf256][usize::from(case.field % 3)];
     let transform =
         if case.uses_parity_transform { Transform::Parity } else { Transform::Embedding };
     let backend = Backend::available().cycle().nth(case.backend.into()).unwrap();
-    let Ok(codec) = Codec::builder(k, r).field(field).transform(transform).backend(backend).build()
-    else {
-        return assert!(k == 0 || k + r > field.size());
+    let builder = Codec::builder(k, r).backend(backend).streaming(case.is_streaming);
+    let bytewise = [Construction::Vandermonde, Construction::IsalCauchy, Construction::Zfec];
+    let (built, must_fit) = match case.construction % 8 {
+        choice @ 0..3 => {
+            (builder.construction(bytewise[usize::from(choice)]).build(), k + r <= 256)
+        }
+        3 => (builder.construction(Construction::Fourier).field(field).build(), false),
+        _ => (builder.field(field).transform(transform).build(), k + r <= field.size()),
     };
+    let Ok(codec) = built else { return assert!(k == 0 || !must_fit) };
+    let (field, transform) = (codec.field(), codec.transform());
     // The reference is slow, so wide codes get short shards.
-    let len = usize::from(case.len) % (200_000 / (k * (r + 4))).clamp(20, 4000);
+    let len = usize::from(case.len) % (20_000 / (k * (r + 4))).clamp(20, 2000);
     let rng = &mut fastrand::Rng::with_seed(case.seed);
     let mut random = |count: usize, len: usize| -> Vec<Vec<u8>> {
         (0..count).map(|_| (0..len).map(|_| rng.u8(..)).collect()).collect()

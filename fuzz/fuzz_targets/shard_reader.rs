@@ -5,21 +5,7 @@
 #![no_main]
 #![allow(dead_code, unused_imports, reason = "the modules also hold the writing side")]
 
-// The command has no library, which would be a public API to keep. So its source is shared.
-#[path = "../../pyrit-cli/src/disk/mod.rs"]
-mod disk;
-#[path = "../../pyrit-cli/src/failure.rs"]
-mod failure;
-#[path = "../../pyrit-cli/src/format/mod.rs"]
-mod format;
-#[path = "../../pyrit-cli/src/pipeline.rs"]
-mod pipeline;
-#[path = "../../pyrit-cli/src/read/mod.rs"]
-mod read;
-#[path = "../../pyrit-cli/src/terminal/mod.rs"]
-mod terminal;
-#[path = "../../pyrit-cli/src/write/mod.rs"]
-mod write;
+include!("command.rs");
 
 use arbitrary::Arbitrary;
 use read::recover::{self, Extent};
@@ -97,7 +83,7 @@ fn apply(edit: &Edit, file: &mut Vec<u8>) {
 
 // Each edit has a bit for each of the five files that it applies to. The fifth is a duplicate.
 libfuzzer_sys::fuzz_target!(|edits: Vec<(u8, Edit)>| {
-    let folder = tempfile::tempdir().unwrap();
+    let folder = scratch();
     let mut untouched = 0;
     for number in 0..5 {
         let mut file = SHARDS[number % 4].to_vec();

@@ -51,7 +51,9 @@ pub fn run(shell: &Shell, seconds: u32, chosen: &[String]) -> Result<()> {
                 format!("-max_total_time={seconds}"),
                 format!("-artifact_prefix={}/", found.display()),
             ])
-            .args(["-timeout=60", "-len_control=20"])
+            .args(["-timeout=60", "-len_control=5", "-entropic=0"])
+            // Both that and a stack trace for each allocation would take more time than the targets.
+            .env("ASAN_OPTIONS", "malloc_context_size=0")
             .arg(corpus)
             .current_dir(root())
             .stderr(std::fs::File::create(&log)?)
@@ -64,7 +66,7 @@ pub fn run(shell: &Shell, seconds: u32, chosen: &[String]) -> Result<()> {
         let text = String::from_utf8_lossy(&shell.read_binary_file(&log)?).into_owned();
         println!(
             "{name}: {}",
-            text.lines().rfind(|line| line.starts_with('#')).unwrap_or("did not start")
+            text.lines().rfind(|line| line.contains(" cov: ")).unwrap_or("did not start")
         );
         failed.extend((!has_passed).then_some(log));
     }
