@@ -75,7 +75,7 @@ unsafe fn check(case: Case) {
     let mut memory: Vec<u8> = (0..slots * len).map(|at| (at % 251) as u8).collect();
     let (first, size) = (memory.as_mut_ptr(), memory.len());
     let mut shards: Vec<*mut u8> =
-        (0..2 * LIST).map(|index| first.wrapping_add(index % slots * len)).collect();
+        (0..3 * LIST).map(|index| first.wrapping_add(index % slots * len)).collect();
     for &(index, offset) in &case.moved {
         shards[usize::from(index)] = offset.map_or(null_mut(), |offset| {
             first.wrapping_add(usize::from(offset) % (size - len + 1))

@@ -15,7 +15,8 @@ struct Case {
     field: u8,
     construction: u8,
     is_streaming: bool,
-    is_wide: bool,
+    /// One value in 256 makes a wide code.
+    width: u8,
     uses_parity_transform: bool,
     backend: u8,
     len: u16,
@@ -32,8 +33,8 @@ libfuzzer_sys::fuzz_target!(|case: Case| check(case));
 
 fn check(case: Case) {
     // Narrow codes have the most kernels, and take the reference the least time.
-    let [k, r] =
-        [case.k, case.r].map(|count| usize::from(if case.is_wide { count } else { count % 20 }));
+    let [k, r] = [case.k, case.r]
+        .map(|count| usize::from(if case.width == 77 { count } else { count % 20 }));
     let field = [Field::Gf16, Field::Gf64, Field::Gf256][usize::from(case.field % 3)];
     let transform =
         if case.uses_parity_transform { Transform::Parity } else { Transform::Embedding };
@@ -50,7 +51,7 @@ fn check(case: Case) {
     let Ok(codec) = built else { return assert!(k == 0 || !must_fit) };
     let (field, transform) = (codec.field(), codec.transform());
     // The reference is slow, so wide codes get short shards.
-    let len = usize::from(case.len) % (20_000 / (k * (r + 4))).clamp(20, 2000);
+    let len = usize::from(case.len) % (8000 / (k * (r + 4))).clamp(9, 1200);
     let rng = &mut fastrand::Rng::with_seed(case.seed);
     let mut random = |count: usize, len: usize| -> Vec<Vec<u8>> {
         (0..count).map(|_| (0..len).map(|_| rng.u8(..)).collect()).collect()

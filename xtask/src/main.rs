@@ -13,6 +13,7 @@ mod cross;
 mod emulate;
 mod faults;
 mod file_bench;
+mod folder_bench;
 mod fuzz;
 mod large;
 // The source is shared, not the crate, so that stale tables cannot keep their own generator from
@@ -113,6 +114,12 @@ enum Task {
         #[arg(long, default_value = "9")]
         rounds: std::num::NonZeroUsize,
     },
+    /// Measure the command on 100,000 small files, beside pipes through tar
+    BenchFolders {
+        /// The turns that each contender gets
+        #[arg(long, default_value = "5")]
+        rounds: std::num::NonZeroUsize,
+    },
     /// Count the XORs of field, ring and sparse ring matrices
     XorCounts,
     /// Measure what pyrit-core adds to a program's build time and size
@@ -167,6 +174,7 @@ fn main() -> Result<()> {
         Task::GenTables { check } => tables::generate(shell, check),
         Task::Bench { options } => bench::run(shell, options),
         Task::BenchFiles { mib, rounds } => file_bench::run(shell, mib << 20, rounds.get()),
+        Task::BenchFolders { rounds } => folder_bench::run(shell, rounds.get()),
         Task::XorCounts => xor_counts::print(),
         Task::Cost => outside::cost(shell),
         Task::Memcheck => memory::memcheck(shell),
