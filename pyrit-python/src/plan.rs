@@ -6,6 +6,8 @@ use pyo3::exceptions::PyUserWarning;
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyMapping};
 
+type Numbers = Vec<usize>;
+
 /// Computes some shards from k others, as often as you like. `Codec.plan` makes one.
 #[pyclass(module = "pyrit_ec", frozen)]
 pub struct Plan {
@@ -66,7 +68,7 @@ impl Plan {
         })
     }
 
-    fn __reduce__(&self, py: Python) -> PyResult<(Py<PyAny>, (Vec<usize>, Vec<usize>))> {
+    fn __reduce__(&self, py: Python) -> PyResult<(Py<PyAny>, (Numbers, Numbers))> {
         Ok((self.codec.getattr(py, "plan")?, (self.present.clone(), self.wanted.clone())))
     }
 

@@ -25,6 +25,22 @@ pub fn run(shell: &Shell) -> Result<()> {
     cmd!(shell, "cargo doc --workspace --no-deps --all-features")
         .env("RUSTDOCFLAGS", "--deny warnings")
         .run()?;
+    // These have target folders of their own, and use the CPU while the others link or wait.
+    let cross = || -> Result<String> {
+        let shell = &Shell::new()?;
+        shell.change_dir(support::root());
+        Ok(emulate::aarch64(shell)? + &wasm::test(shell)?)
+    };
+    std::thread::scope(|scope| {
+        let cross = scope.spawn(cross);
+        let (native, old_cpus) = (on_this_cpu(shell)?, emulate::old_cpus(shell)?);
+        let cross = cross.join().unwrap_or_else(|cause| std::panic::resume_unwind(cause))?;
+        report_variants(&native, &(old_cpus + &cross))
+    })
+}
+
+/// Returns what the library's tests printed.
+fn on_this_cpu(shell: &Shell) -> Result<String> {
     outside::no_std()?;
     cmd!(shell, "cargo test --workspace").run()?;
     let in_release = || cmd!(shell, "cargo test --release --package pyrit-core --test library --");
@@ -35,8 +51,7 @@ pub fn run(shell: &Shell) -> Result<()> {
     capi::test(shell)?;
     python::test(shell, false)?;
     cmd!(shell, "cargo xtask ceph-test").run()?;
-    let emulated = emulate::old_cpus(shell)? + &emulate::aarch64(shell)? + &wasm::test(shell)?;
-    report_variants(&(native + &without_gfni), &emulated)
+    Ok(native + &without_gfni)
 }
 
 /// From what the tests printed on this CPU, and on the emulated ones.
