@@ -7,6 +7,10 @@ use super::Vector;
 #[repr(C)]
 pub(crate) struct Words(u64, u64);
 
+/// A copy that straddles lines is much slower to read back.
+#[repr(align(16))]
+struct Aligned<T>(T);
+
 impl Words {
     #[inline(always)]
     pub fn map(self, change: impl Fn(u64) -> u64) -> Words {
@@ -41,7 +45,9 @@ unsafe impl Vector for Words {
     #[inline(always)]
     fn settle<const S: usize>(sums: &mut [Words; S]) {
         if S >= 8 {
-            *sums = core::hint::black_box(*sums);
+            let mut stored = Aligned(*sums);
+            core::hint::black_box(&mut stored);
+            *sums = stored.0;
         }
     }
 }
