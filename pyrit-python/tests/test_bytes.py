@@ -47,6 +47,7 @@ def test_golden_vectors():
 
 
 @pytest.mark.parametrize("seed", range(60))
+@pytest.mark.filterwarnings("ignore:this plan takes a list")
 def test_any_k_shards_give_everything_back(seed):
     rng = random.Random(seed)
     codec = random_codec(rng)

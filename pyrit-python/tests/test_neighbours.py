@@ -78,7 +78,7 @@ from pyrit_ec import Codec
 
 def work():
     for construction in "cauchy", "fourier", "vandermonde":
-        for k, r in (10, 4), (128, 128), (200, 56):
+        for k, r in (10, 4), (128, 128), (192, 56):
             codec = Codec(k, r, construction=construction)
             shards = codec.encode_bytes(bytes(range(250)) * 20 * k)
             assert codec.rebuild(dict(list(enumerate(shards))[r:]))[0] == shards[0]

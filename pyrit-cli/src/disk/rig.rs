@@ -195,7 +195,12 @@ impl State {
                         2 => bytes.truncate(cut),
                         _ => bytes[..cut].fill(0),
                     }
-                    fs::write(path, bytes).unwrap();
+                    // An unpack knows a file that is in place by its mode and time too.
+                    let (mut file, found) =
+                        (fs::File::create(path).unwrap(), handle.metadata().unwrap());
+                    io::Write::write_all(&mut file, &bytes).unwrap();
+                    file.set_modified(found.modified().unwrap()).unwrap();
+                    file.set_permissions(found.permissions()).unwrap();
                 }
             }
         }

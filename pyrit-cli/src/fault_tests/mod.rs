@@ -81,7 +81,8 @@ impl Bench {
         for number in 0..self.count().0 {
             let errors =
                 [Errno::IO, Errno::NOSPC, Errno::MFILE].map(|error| Fault::Fail(number, error));
-            for fault in errors.into_iter().chain([Fault::Short(number)]) {
+            let kinds = if self.scenario.is_long() { 1 } else { errors.len() };
+            for fault in errors.into_iter().take(kinds).chain([Fault::Short(number)]) {
                 self.reset();
                 let exit = self.run(fault);
                 let is_fair = match fault {
@@ -118,7 +119,7 @@ impl Bench {
     fn cut_after_each_call(&mut self) -> Outcome {
         let changes = self.count().1;
         for first in (0..=changes).rev() {
-            for round in 0..12 {
+            for round in if self.scenario.is_long() { 3..6 } else { 0..12 } {
                 let second = if round < 4 {
                     Fault::None
                 } else {

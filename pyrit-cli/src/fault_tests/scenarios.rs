@@ -22,6 +22,11 @@ pub struct Scenario {
 }
 
 impl Scenario {
+    /// Each of its runs moves megabytes, so it gets fewer.
+    pub fn is_long(&self) -> bool {
+        self.line.contains("long")
+    }
+
     pub fn success(&self) -> Exit {
         if self.line.contains("--salvage") { Exit::Unrecoverable } else { Exit::Done }
     }
@@ -125,9 +130,9 @@ fn long() -> Vec<u8> {
 
 fn long_set(root: &Path) {
     fs::write(root.join("long"), long()).unwrap();
-    assert_eq!(run(root, "encode @/long --name f -k 1 -r 1 -o @/a"), Exit::Done);
+    assert_eq!(run(root, "encode @/long -k 1 -r 1 -o @/a"), Exit::Done);
     fs::remove_file(root.join("long")).unwrap();
-    fs::remove_file(root.join("a/f.000.pyrit")).unwrap();
+    fs::remove_file(root.join("a/long.000.pyrit")).unwrap();
 }
 
 const fn encoding(line: &'static str, set_up: fn(&Path), is_safe: fn(&Path) -> bool) -> Scenario {
@@ -220,13 +225,13 @@ pub const SCENARIOS: &[Scenario] = &[
         is_done: |root| is_intact(root, &long()),
     },
     Scenario {
-        line: "repair @/a",
+        line: "repair @/a --set long",
         set_up: long_set,
         is_safe: |root| contents(root) == [long()],
         is_done: |root| is_intact(root, &long()),
     },
     Scenario {
-        line: "decode @/a -o @/new",
+        line: "decode @/a --set long -o @/new",
         set_up: long_set,
         is_safe: |root| !root.join("new").exists() || output_is(root, &long()),
         is_done: |root| output_is(root, &long()),

@@ -16,6 +16,9 @@ fn content(name: &str, len: usize) -> Vec<u8> {
 fn archive(root: &Path) {
     fs::create_dir_all(root.join("b/inner")).and(fs::create_dir(root.join("a"))).unwrap();
     FILES.iter().for_each(|&(name, len)| fs::write(root.join(name), content(name, len)).unwrap());
+    for (name, _) in FILES {
+        fs::File::open(root.join(name)).unwrap().set_modified(std::time::UNIX_EPOCH).unwrap();
+    }
     assert_eq!(run(root, "encode @/a @/b @/last --name f -k 4 -r 0 -o @/s"), Exit::Done);
 }
 
