@@ -1,11 +1,11 @@
 //! The tests of the command's archives that need more than Rust.
 
-use crate::support::{require, run_tests};
+use crate::support::{self, require, run_tests};
 use anyhow::{Result, ensure};
 use xshell::{Shell, cmd};
 
 pub fn run(shell: &Shell) -> Result<()> {
-    ensure!(cmd!(shell, "id -u").read()? == "0", "mounting and changing users need root");
+    ensure!(support::is_root(shell)?, "mounting and changing users need root");
     let tools = [
         ("bsdtar", "libarchive-tools"),
         ("python3", "python3"),

@@ -40,6 +40,10 @@ pub fn is_installed(shell: &Shell, program: &str) -> bool {
     cmd!(shell, "{program} --help").quiet().ignore_status().output().is_ok()
 }
 
+pub fn is_root(shell: &Shell) -> Result<bool> {
+    Ok(cmd!(shell, "id -u").read()? == "0")
+}
+
 /// Fails unless each program is there, and names the Debian packages that have it.
 pub fn require(shell: &Shell, programs: &[(&str, &str)]) -> Result<()> {
     for (program, packages) in programs {

@@ -91,7 +91,7 @@ fn show_in_chromium(shell: &Shell, module: Vec<u8>) -> Result<()> {
     let profile = tempfile::tempdir()?;
     let profile = format!("--user-data-dir={}", profile.path().display());
     // As root, it starts only without its sandbox.
-    let sandbox = (cmd!(shell, "id -u").read()? == "0").then_some("--no-sandbox");
+    let sandbox = support::is_root(shell)?.then_some("--no-sandbox");
     let quiet = "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync".split(' ');
     let shown = cmd!(shell, "timeout 120 chromium --headless {sandbox...} {quiet...} {profile} --virtual-time-budget=60000 --dump-dom {address}")
         .ignore_stderr()

@@ -39,7 +39,7 @@ impl Root {
 }
 
 fn run(shell: &Shell, name: &str, suite: &str) -> Result<()> {
-    ensure!(cmd!(shell, "id -u").read()? == "0", "making and entering {name} needs root");
+    ensure!(support::is_root(shell)?, "making and entering {name} needs root");
     require(shell, &[("debootstrap", "debootstrap"), ("unshare", "util-linux")])?;
     let (checkout, target) = (root(), support::target());
     let system = target.join(name);
