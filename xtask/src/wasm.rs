@@ -11,6 +11,11 @@ use xshell::{Cmd, Shell, cmd};
 
 const WASI_LIBC: &str = "/usr/lib/wasm32-wasi";
 
+/// Node's fast path for WASI calls must not collect garbage, but does once the module's memory has
+/// grown. Node then crashes.
+const NODE_FLAGS: &str =
+    "'--no-warnings', '--experimental-wasi-unstable-preview1', '--no-turbo-fast-api-calls'";
+
 fn cargo<'a>(
     shell: &'a Shell,
     target: &'static str,
@@ -31,10 +36,8 @@ fn cargo<'a>(
         // Debian 12's is older than the functions for threads, which nothing here calls.
         cross.flags += " -C link-arg=--import-undefined";
     }
-    let runner = root().join("xtask/src/programs/wasi.mjs");
-    let runner = format!(
-        "target.wasm32-wasip1.runner = ['node', '--no-warnings', '--experimental-wasi-unstable-preview1', {runner:?}]"
-    );
+    let script = root().join("xtask/src/programs/wasi.mjs");
+    let runner = format!("target.wasm32-wasip1.runner = ['node', {NODE_FLAGS}, {script:?}]");
     Ok(cross
         .cargo(shell, command, if has_simd { "wasm-simd" } else { "wasm" })
         .args(["--config", &runner]))
