@@ -7,6 +7,7 @@ use std::io::Write;
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Output, Stdio};
+use std::sync::{Arc, Once};
 use std::time::Duration;
 
 pub const PYRIT: &str = env!("CARGO_BIN_EXE_pyrit");
@@ -63,10 +64,20 @@ impl Ran {
     }
 }
 
+/// Under `nohup`, or as a background job, `pyrit` would inherit ignored signals. A handled one has
+/// its default action in a child.
+fn stop_ignoring_signals() {
+    for signal in [signal_hook::consts::SIGHUP, signal_hook::consts::SIGINT] {
+        signal_hook::flag::register_conditional_default(signal, Arc::new(true.into())).unwrap();
+    }
+}
+
 pub struct Scratch(tempfile::TempDir);
 
 impl Scratch {
     pub fn new() -> Scratch {
+        static SIGNALS: Once = Once::new();
+        SIGNALS.call_once(stop_ignoring_signals);
         Scratch(tempfile::tempdir().unwrap())
     }
 
