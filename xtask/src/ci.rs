@@ -5,53 +5,61 @@ use anyhow::{Result, ensure};
 use std::collections::BTreeSet;
 use xshell::{Shell, cmd};
 
+/// The fuzz targets are a workspace of their own.
+const FUZZ: [&str; 2] = ["--manifest-path", "fuzz/Cargo.toml"];
+
 pub fn run(shell: &Shell) -> Result<()> {
-    // The fuzz targets are a workspace of their own, and are checked without building libFuzzer.
-    let fuzz = ["--manifest-path", "fuzz/Cargo.toml"];
-    let target = support::target();
     cmd!(shell, "cargo fmt --all --check").run()?;
-    cmd!(shell, "cargo fmt --check {fuzz...}").run()?;
+    cmd!(shell, "cargo fmt --check {FUZZ...}").run()?;
     tables::generate(shell, true)?;
-    cmd!(shell, "cargo check --locked --workspace").run()?;
-    cmd!(shell, "cargo clippy --workspace --all-targets --all-features -- --deny warnings")
-        .run()?;
-    cmd!(shell, "cargo clippy --package pyrit-core --no-default-features -- --deny warnings")
-        .run()?;
-    cmd!(
-        shell,
-        "cargo clippy {fuzz...} --target-dir {target} --no-default-features -- --deny warnings"
-    )
-    .run()?;
-    cmd!(shell, "cargo doc --workspace --no-deps --all-features")
-        .env("RUSTDOCFLAGS", "--deny warnings")
-        .run()?;
-    // These have target folders of their own, and use the CPU while the others link or wait.
+    // These have a target folder of their own, and use the CPU while the others link or wait.
     let cross = || -> Result<String> {
         let shell = &Shell::new()?;
         shell.change_dir(support::root());
-        Ok(emulate::aarch64(shell)? + &wasm::test(shell)?)
+        outside::no_std()?;
+        Ok(wasm::test(shell)? + &emulate::aarch64(shell)?)
     };
     std::thread::scope(|scope| {
         let cross = scope.spawn(cross);
+        lint(shell)?;
+        bindings(shell)?;
         let (native, old_cpus) = (on_this_cpu(shell)?, emulate::old_cpus(shell)?);
         let cross = cross.join().unwrap_or_else(|cause| std::panic::resume_unwind(cause))?;
         report_variants(&native, &(old_cpus + &cross))
     })
 }
 
-/// Returns what the library's tests printed.
-fn on_this_cpu(shell: &Shell) -> Result<String> {
-    outside::no_std()?;
-    cmd!(shell, "cargo test --workspace").run()?;
-    let in_release = || cmd!(shell, "cargo test --release --package pyrit-core --test library --");
-    let native = support::run_tests(in_release(), &["backends::", "golden::", "of_stack"])?;
-    let without_gfni = support::run_tests(in_release().env("PYRIT_NO_GFNI", "1"), &[""])?;
-    archives::run(shell)?;
-    compatibility::run(shell)?;
+/// With the same features, these share most of their work.
+fn lint(shell: &Shell) -> Result<()> {
+    let (all, deny) = (["--workspace", "--all-features"], ["--", "--deny", "warnings"]);
+    cmd!(shell, "cargo check --locked {all...}").run()?;
+    cmd!(shell, "cargo doc --no-deps {all...}").env("RUSTDOCFLAGS", "--deny warnings").run()?;
+    cmd!(shell, "cargo clippy --all-targets {all...} {deny...}").run()?;
+    cmd!(shell, "cargo clippy --package pyrit-core --no-default-features {deny...}").run()?;
+    // That leaves libFuzzer unbuilt.
+    let target = support::target();
+    cmd!(shell, "cargo clippy {FUZZ...} --target-dir {target} --no-default-features {deny...}")
+        .run()?;
+    Ok(())
+}
+
+fn bindings(shell: &Shell) -> Result<()> {
     capi::test(shell)?;
     python::test(shell, false)?;
-    cmd!(shell, "cargo xtask ceph-test").run()?;
-    Ok(native + &without_gfni)
+    Ok(cmd!(shell, "cargo xtask ceph-test").run()?)
+}
+
+/// Returns what the library's tests printed.
+fn on_this_cpu(shell: &Shell) -> Result<String> {
+    cmd!(shell, "cargo test --workspace").run()?;
+    archives::run(shell)?;
+    compatibility::run(shell)?;
+    let in_release = || cmd!(shell, "cargo test --release --package pyrit-core --test library --");
+    let mut output = support::run_tests(in_release(), &["backends::", "golden::", "of_stack"])?;
+    if output.contains("with GFNI") {
+        output += &support::run_tests(in_release().env("PYRIT_NO_GFNI", "1"), &[""])?;
+    }
+    Ok(output)
 }
 
 /// From what the tests printed on this CPU, and on the emulated ones.

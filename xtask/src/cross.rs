@@ -2,10 +2,20 @@
 
 use crate::support;
 use anyhow::{Result, ensure};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use xshell::{Cmd, Shell, cmd};
 
 const DEBIAN: &str = "rustc-web cargo-web rust-web-src";
+
+/// The target folder. Another compiler would undo the host's build of the macro in the usual one.
+pub fn folder() -> PathBuf {
+    support::target().join("cross")
+}
+
+pub fn has_target(shell: &Shell, rustc: &str, target: &str) -> bool {
+    let folder = cmd!(shell, "{rustc} --print target-libdir --target {target}").read();
+    folder.is_ok_and(|folder| Path::new(&folder).is_dir())
+}
 
 pub struct Cross {
     pub target: &'static str,
@@ -16,8 +26,7 @@ pub struct Cross {
 
 impl Cross {
     pub fn new(shell: &Shell, target: &'static str) -> Result<Cross> {
-        let folder = cmd!(shell, "rustc --print target-libdir --target {target}").read()?;
-        let builds_std = !Path::new(&folder).is_dir();
+        let builds_std = !has_target(shell, "rustc", target);
         ensure!(
             !builds_std
                 || ["/usr/bin/cargo", "/usr/lib/rustlib/src/rust"]
@@ -28,8 +37,7 @@ impl Cross {
         Ok(Cross { target, builds_std, flags: String::new() })
     }
 
-    /// `folder` keeps builds with other flags from undoing each other.
-    pub fn cargo<'a>(&self, shell: &'a Shell, command: &str, folder: &str) -> Cmd<'a> {
+    pub fn cargo<'a>(&self, shell: &'a Shell, command: &str) -> Cmd<'a> {
         let (target, variable) = (self.target, self.target.to_uppercase().replace('-', "_"));
         let cargo = match self.builds_std {
             false => cmd!(shell, "cargo {command}"),
@@ -42,6 +50,6 @@ impl Cross {
         cargo
             .args(["--release", "--target", target])
             .env(format!("CARGO_TARGET_{variable}_RUSTFLAGS"), &self.flags)
-            .env("CARGO_TARGET_DIR", support::target().join(folder))
+            .env("CARGO_TARGET_DIR", folder())
     }
 }

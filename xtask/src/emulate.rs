@@ -1,8 +1,8 @@
 //! The tests on CPUs that this machine is not.
 
+use crate::cross;
 use crate::support::{self, run_tests};
 use anyhow::{Context, Result, ensure};
-use std::path::Path;
 use xshell::{Shell, cmd};
 
 const AARCH64: &str = "aarch64-unknown-linux-gnu";
@@ -46,8 +46,7 @@ pub fn aarch64(shell: &Shell) -> Result<String> {
         shell.push_env("CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER", "aarch64-linux-gnu-gcc");
     let _warnings =
         shell.push_env("CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUSTFLAGS", "--deny warnings");
-    // Another compiler would undo the host's build of the macro.
-    let _target = shell.push_env("CARGO_TARGET_DIR", support::target().join("cross"));
+    let _target = shell.push_env("CARGO_TARGET_DIR", cross::folder());
     let others = [
         "--package",
         "pyrit-kernels-sse",
@@ -56,8 +55,12 @@ pub fn aarch64(shell: &Shell) -> Result<String> {
         "--package",
         "pyrit-kernels-avx512",
     ];
-    let test =
-        || cmd!(shell, "cargo test --target {AARCH64} --package pyrit-core {others...} --tests");
+    let test = || {
+        cmd!(
+            shell,
+            "cargo test --release --target {AARCH64} --package pyrit-core {others...} --tests"
+        )
+    };
     test().arg("--no-run").run()?;
     // The empty filter matches every test. Emulation is slow, so the second CPU gets only those that
     // its other kernels bear on.
@@ -82,15 +85,10 @@ pub fn aarch64(shell: &Shell) -> Result<String> {
 /// The usual compiler if it has the target, or else Debian's.
 fn compiler_for_aarch64(shell: &Shell) -> Result<String> {
     let debian = cmd!(shell, "dpkg -L rustc-web").ignore_stderr().read().unwrap_or_default();
-    let has_target = |rustc: &&str| {
-        cmd!(shell, "{rustc} --print target-libdir --target {AARCH64}")
-            .read()
-            .is_ok_and(|folder| Path::new(&folder).is_dir())
-    };
     let found = ["rustc"]
         .into_iter()
         .chain(debian.lines().filter(|path| path.ends_with("bin/rustc")))
-        .find(has_target);
+        .find(|rustc| cross::has_target(shell, rustc, AARCH64));
     Ok(found
         .context("no compiler has the AArch64 target: .ci/run shows what to install")?
         .to_owned())

@@ -1,6 +1,6 @@
 //! The library in WebAssembly: its tests under Node, its example in Chromium, and its speed.
 
-use crate::cross::Cross;
+use crate::cross::{self, Cross};
 use crate::outside::{Project, by_path};
 use crate::support::{self, require, root, run_tests};
 use anyhow::{Result, ensure};
@@ -38,9 +38,7 @@ fn cargo<'a>(
     }
     let script = root().join("xtask/src/programs/wasi.mjs");
     let runner = format!("target.wasm32-wasip1.runner = ['node', {NODE_FLAGS}, {script:?}]");
-    Ok(cross
-        .cargo(shell, command, if has_simd { "wasm-simd" } else { "wasm" })
-        .args(["--config", &runner]))
+    Ok(cross.cargo(shell, command).args(["--config", &runner]))
 }
 
 /// Returns what the tests printed.
@@ -66,8 +64,7 @@ fn web_example(shell: &Shell, has_simd: bool) -> Result<Vec<u8>> {
     cargo(shell, target, "rustc", has_simd)?
         .args(["--quiet", "--package", "pyrit-core", "--example", "web", "--", "-Cstrip=symbols"])
         .run()?;
-    let folder = support::target().join(if has_simd { "wasm-simd" } else { "wasm" });
-    Ok(shell.read_binary_file(folder.join(target).join("release/examples/web.wasm"))?)
+    Ok(shell.read_binary_file(cross::folder().join(target).join("release/examples/web.wasm"))?)
 }
 
 fn show_in_chromium(shell: &Shell, module: Vec<u8>) -> Result<()> {

@@ -14,7 +14,7 @@ pub fn run(shell: &Shell) -> Result<()> {
     cmd!(shell, "x86_64-w64-mingw32-gcc -shared {WARNINGS...} xtask/src/programs/process_prng.c -o {library}").run()?;
     // A release build, as that has the frames that users get, and the test of their size.
     let tests = cross
-        .cargo(shell, "test", "cross")
+        .cargo(shell, "test")
         .args(["--package", "pyrit-core", "--tests", "--"])
         .envs([("CARGO_TARGET_X86_64_PC_WINDOWS_GNU_RUNNER", "wine"), ("WINEDEBUG", "-all")])
         .env("WINEPATH", folder.path())
