@@ -49,7 +49,8 @@ use proc_macro::TokenStream;
 /// - `per_constant`: the outputs and the vectors a plane that one pass keeps in registers. Of several
 ///   shapes, a matrix gets the first that takes the fewest passes. With none, it is staged.
 /// - `whole_matrix`: for two rows, three and four, the rows in each pass of the unrolled encoder. Empty
-///   for no encoder.
+///   for no encoder. Several passes serve only to encode inputs that do not crowd. For all else, the first
+///   row then gathers the inputs.
 /// - `further_rows`: the rows in each pass over the rest of the matrix. 0 to leave that out.
 /// - `staged`: the vectors a plane of the staged kernel.
 /// - `staged_from`: the fewest inputs and outputs at which it beats the per-constant kernel.

@@ -22,6 +22,8 @@ pub struct Printer {
 pub enum Reading {
     /// From `input`.
     Plain,
+    /// From the slot at `input`.
+    Gathered,
     /// From the sum of the one or two inputs. Only for [`Printer::lift`].
     Summed,
 }
@@ -69,6 +71,7 @@ impl Printer {
             let summed = format_ident!("summed_{vector}");
             let load = |plane: usize| match self.reading {
                 Reading::Plain => quote!(window.load::<V>(input, #vector, #plane)),
+                Reading::Gathered => quote!(*input.cast::<V>().add(2 * #plane)),
                 Reading::Summed => quote!(#summed[#plane]),
             };
             Wires::new(&self.form.lift, &format!("source_{vector}"), load)

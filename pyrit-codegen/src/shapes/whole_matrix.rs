@@ -58,10 +58,14 @@ impl Kernels<'_> {
         let kernels = shapes.whole_matrix.iter().zip(2..).map(|(passes, rows)| {
             assert_eq!(passes.iter().sum::<usize>(), rows, "the passes must add up to their rows");
             let arguments = (shapes.field, quote!(whole_matrix::Arguments));
+            let gathers = reading(passes) == Reading::Gathered;
             let kernel =
                 backend.unrolled(arguments, vectors, rest, |vectors| self.body(passes, vectors));
-            let (lean, passes) = (self.lean(passes, rest), passes.len());
-            quote!(whole_matrix::Shape { kernel: #kernel, lean: #lean, reads: #passes * PLANE_LEN / V::BYTES })
+            let (lean, passes, planes) = (self.lean(passes, rest), passes.len(), shapes.field.planes);
+            let slot_len = if gathers { quote!(size_of::<whole_matrix::gather::Slot<V, #planes>>()) } else { quote!(0) };
+            quote! {
+                whole_matrix::Shape { kernel: #kernel, lean: #lean, reads: #passes * PLANE_LEN / V::BYTES, slot_len: #slot_len }
+            }
         });
         let (solver, further) = (self.solver(), self.further_passes());
         quote!({ #solver #further [#(#kernels),*] })
@@ -73,7 +77,7 @@ impl Kernels<'_> {
         let (mut code, mut end) = (self.swap().unwrap_or_default(), 0);
         code.extend(quote!(const { assert!(#LEAN_COLUMNS == whole_matrix::LEAN_COLUMNS) };));
         for &count in passes {
-            let (printer, pass) = (self.printer(count), end..end + count);
+            let (printer, pass) = (self.printer(count, Reading::Plain), end..end + count);
             end = pass.end;
             let steps = (0..field.matrix[rows - 1].len().min(LEAN_COLUMNS)).map(|column| {
                 let xors = multiply_column(&printer, pass.clone(), column);
@@ -127,9 +131,9 @@ impl Kernels<'_> {
         })
     }
 
-    fn printer(&self, rows: usize) -> Printer {
+    fn printer(&self, rows: usize, reading: Reading) -> Printer {
         let form = self.backend.form(self.shapes.field, self.transform, rows);
-        self.backend.printer(form, 1, Reading::Plain)
+        self.backend.printer(form, 1, reading)
     }
 
     /// Changes `window` where the transforms share the kernels.
@@ -139,13 +143,42 @@ impl Kernels<'_> {
             .then(|| quote!(let window = Swapped::<_, #half>::new(window, arguments.swaps_halves);))
     }
 
+    /// The rows of each unrolled pass. Where the first row gathers, each pass takes as many as
+    /// leave it three registers for an input.
+    fn unrolled_rows(&self, passes: &[usize]) -> Vec<Range<usize>> {
+        let end = passes.iter().sum::<usize>();
+        let (first, most) = match reading(passes) {
+            Reading::Gathered => (1, (self.backend.registers - 3) / self.shapes.field.planes),
+            _ => (0, end),
+        };
+        (first..end).step_by(most).map(|start| start..end.min(start + most)).collect()
+    }
+
+    /// Gathers the inputs, and delivers or keeps their sum.
+    fn first_row(&self, vectors: usize) -> TokenStream {
+        let (planes, swap) = (self.shapes.field.planes, self.swap());
+        let keeps = (0..vectors).map(|vector| quote! {{
+            let window = window.lane::<V>(#vector);
+            #swap
+            (&raw mut (*syndromes)[#vector]).write(solution.syndrome(0, shards, window, sums[#vector]));
+        }});
+        quote! {
+            let sums = {
+                #swap
+                whole_matrix::gather::first_row::<V, #planes, #vectors>(shards, window, arguments.present)
+            };
+            if let Some(solution) = &arguments.solution { #(#keeps)* } else { #swap shards.emit(0, window, sums) }
+        }
+    }
+
     /// One step: the passes for each vector in turn, and then the solution if there is one.
     fn body(&self, passes: &[usize], vectors: usize) -> TokenStream {
         let (planes, swap) = (self.shapes.field.planes, self.swap());
-        let (mut code, mut end) = (TokenStream::new(), 0);
-        for &count in passes {
-            let (printer, rows) = (self.printer(count), end..end + count);
-            end = rows.end;
+        let (reading, end) = (reading(passes), passes.iter().sum::<usize>());
+        let first_row = (reading == Reading::Gathered).then(|| self.first_row(vectors));
+        let mut code = TokenStream::new();
+        for rows in self.unrolled_rows(passes) {
+            let printer = self.printer(rows.len(), reading);
             let sum = sum_columns(&printer, rows.clone(), end);
             let emits = rows.clone().map(|row| printer.emit(row, quote!(#row)));
             let keeps = rows.map(|row| {
@@ -162,7 +195,7 @@ impl Kernels<'_> {
             // With masks, one copy serves whole and short blocks.
             let window = if self.backend.masks { quote!(window.as_part()) } else { quote!(window) };
             code.extend(
-                quote!(if shards.outputs() > #FIRST_ROWS { further(shards, arguments, #window) }),
+                quote!(if shards.outputs() > #FIRST_ROWS { further(shards, arguments, #window, vector) }),
             );
         }
         let solve = match self.keeps_syndromes() {
@@ -172,6 +205,7 @@ impl Kernels<'_> {
         quote! {
             let mut syndromes = core::mem::MaybeUninit::<[[[V; #planes]; #vectors]; #end]>::uninit();
             let syndromes = syndromes.as_mut_ptr().cast::<[[V; #planes]; #vectors]>();
+            #first_row
             for vector in 0..#vectors {
                 let window = window.lane::<V>(vector);
                 #code
@@ -192,26 +226,34 @@ impl Kernels<'_> {
             quote! {
                 #enable
                 #[inline(never)]
-                unsafe fn further(shards: &Shards, arguments: &whole_matrix::Arguments, window: impl Window) {
+                unsafe fn further(shards: &Shards, arguments: &whole_matrix::Arguments, window: impl Window, vector: usize) {
                     unsafe { #body }
                 }
             }
         };
+        let reading = reading(self.shapes.whole_matrix.last()?);
         let pass = |start: usize| {
-            let (printer, rows) =
-                (self.printer(further_rows), start..field.matrix.len().min(start + further_rows));
+            let (printer, rows) = (
+                self.printer(further_rows, reading),
+                start..field.matrix.len().min(start + further_rows),
+            );
             let sum = sum_columns(&printer, rows.clone(), start + 1);
             let emits = rows.map(|row| {
                 let emit = printer.emit(row, quote!(#row));
                 quote!(if #row < shards.outputs() { #emit })
             });
             let pass = function(quote!(#swap #sum #(#emits)*));
-            quote!(if shards.outputs() <= #start { return } else { #pass further(shards, arguments, window) })
+            quote!(if shards.outputs() <= #start { return } else { #pass further(shards, arguments, window, vector) })
         };
         (further_rows > 0).then(|| {
             function((FIRST_ROWS..field.matrix.len()).step_by(further_rows).map(pass).collect())
         })
     }
+}
+
+/// A kernel of several passes gathers its inputs first.
+fn reading(passes: &[usize]) -> Reading {
+    if passes.len() > 1 { Reading::Gathered } else { Reading::Plain }
 }
 
 /// Adds `input` times its constants to the sums of `rows`.
@@ -228,11 +270,17 @@ fn sum_columns(printer: &Printer, rows: Range<usize>, least_rows: usize) -> Toke
     let planes = field.planes;
     let prefetch =
         (rows.start == 0).then(|| quote!(shards.prefetch_input::<V, #planes, 1>(input, window);));
+    let (first, take) = match printer.reading {
+        Reading::Gathered => {
+            (quote!(whole_matrix::gather::slots::<V, #planes>(shards, vector)), quote!(next))
+        }
+        _ => (quote!(shards.input_list()), quote!(next.read().cast::<u8>())),
+    };
     let steps = (0..field.matrix[least_rows - 1].len()).map(|column| {
         let xors = multiply_column(printer, rows.clone(), column);
         quote! {
             if columns & 1 << #column != 0 {
-                let input = next.read().cast::<u8>();
+                let input = #take;
                 next = next.add(1);
                 #prefetch
                 #xors
@@ -248,7 +296,7 @@ fn sum_columns(printer: &Printer, rows: Range<usize>, least_rows: usize) -> Toke
     let zero = printer.zero(rows.clone());
     quote! {
         #zero
-        let (columns, mut next) = (arguments.columns(), shards.input_list());
+        let (columns, mut next) = (arguments.columns(), #first);
         'inputs: { #(#steps)* }
     }
 }

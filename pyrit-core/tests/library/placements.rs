@@ -22,7 +22,7 @@ fn exercise_at(rng: &mut Rng, codec: &Codec, shards: &[Vec<u8>], offset: usize) 
 #[test]
 fn crowded_shards_that_are_copied_and_prefetched() {
     let rng = &mut Rng::with_seed(90);
-    for (k, r) in [(10, 4), (13, 3), (17, 3), (14, 6), (20, 8), (44, 17)] {
+    for (k, r) in [(10, 4), (13, 3), (3, 13), (17, 3), (60, 4), (14, 6), (20, 8), (44, 17)] {
         for codec in codes(k, r) {
             let shards = long_stripe(rng, &codec, 50_000 + 7 * k);
             exercise_at(rng, &codec, &shards, 0);

@@ -35,6 +35,8 @@ pub struct Shards<'a> {
     pub(super) mode: Mode,
     pub(crate) prefetch: Prefetch,
     pub(super) differs: &'a Cell<bool>,
+    /// For a kernel that gathers, a slot for each input. Null otherwise.
+    pub(super) copies: *mut u8,
 }
 
 impl<'a> Shards<'a> {
@@ -53,11 +55,16 @@ impl<'a> Shards<'a> {
         let (inputs, outputs) = unsafe {
             (&*(ptr::from_ref(inputs) as *const [*const [u8]]), slice::from_raw_parts(first, count))
         };
-        Shards { inputs, outputs, start: 0, len, mode, prefetch: Prefetch::default(), differs }
+        let (prefetch, copies) = (Prefetch::default(), ptr::null_mut());
+        Shards { inputs, outputs, start: 0, len, mode, prefetch, differs, copies }
     }
 
-    pub(crate) fn input_addresses(&self) -> impl ExactSizeIterator<Item = usize> + Clone {
-        self.inputs.iter().map(|shard| shard.addr())
+    /// Of the inputs, and then of the outputs.
+    pub(crate) fn addresses(&self) -> impl Iterator<Item = usize> + Clone {
+        self.inputs
+            .iter()
+            .map(|shard| shard.addr())
+            .chain(self.outputs.iter().map(|shard| shard.addr()))
     }
 
     /// Where the bytes end.

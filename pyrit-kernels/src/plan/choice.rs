@@ -46,6 +46,18 @@ impl Direct {
         }
     }
 
+    /// Whether it can copy the inputs by itself.
+    pub fn gathers(&self) -> bool {
+        self.scratch_len() > 0
+    }
+
+    pub fn scratch_len(&self) -> usize {
+        match self {
+            Direct::WholeMatrix(unrolled) => unrolled.scratch_len,
+            Direct::PerConstant(_) => 0,
+        }
+    }
+
     /// Its step, and whether it leaves no planes to the staged kernel.
     pub fn reach(&self) -> (usize, bool) {
         match self {

@@ -47,8 +47,8 @@ pub fn choose(shards: usize, Usage { whole_len, streaming }: Usage) -> Memory {
 
 /// How many of the shards at `addresses` have a block in the same sets of L1 as the middle one.
 /// Those sets repeat every page, so this is all of them for page-aligned shards and large `Vec`s.
-pub fn crowd(addresses: impl ExactSizeIterator<Item = usize> + Clone, block_len: usize) -> usize {
-    let middle = addresses.clone().nth(addresses.len() / 2).unwrap_or(0);
+pub fn crowd(addresses: impl Iterator<Item = usize> + Clone, block_len: usize) -> usize {
+    let middle = addresses.clone().nth(addresses.size_hint().0 / 2).unwrap_or(0);
     addresses
         .filter(|address| {
             address.wrapping_sub(middle).wrapping_add(block_len / 2) % PAGE < block_len

@@ -23,7 +23,7 @@ enum Method {
     Fourier(Fourier),
     /// A direct kernel that needs no other.
     Direct(Direct),
-    /// The staged kernel does what the direct one leaves, or all if the inputs are crowded.
+    /// The staged kernel does what the direct one leaves, or all of a crowd that it cannot gather.
     Either(Direct, Staged),
     Staged(Staged),
     /// There are no planes, so the matrix kernel for bytes does all.
@@ -195,11 +195,16 @@ impl Program {
         self.target.code().map_or(1, |code| code.planes * PLANE_LEN)
     }
 
-    /// Whether the inputs would evict each other before the direct kernel is done with them. The staged
-    /// kernel reads each once.
+    /// Whether the shards would evict each other before a kernel that reads them in place is done.
     fn must_copy(&self, shards: &Shards) -> bool {
-        matches!(&self.method, Method::Either(direct, _) if direct.reads(self.outputs) >= COPY_FROM_READS)
-            && memory::crowd(shards.input_addresses(), self.block_len()) > self.target.l1_ways
+        let Method::Either(direct, _) = &self.method else {
+            return false;
+        };
+        // Gathering costs so little that it pays as soon as the outputs complete a crowd.
+        let counted = self.inputs + if direct.gathers() { self.outputs } else { 0 };
+        direct.reads(self.outputs) >= COPY_FROM_READS
+            && memory::crowd(shards.addresses().take(counted), self.block_len())
+                > self.target.l1_ways
     }
 
     /// For streaming, if the tiles fit beside the kernel's own scratch.
@@ -211,8 +216,10 @@ impl Program {
             Method::Runs(runs) => (bytewise::matrix::LONGEST_STEP, runs.scratch_len()),
             Method::Column(_) => (2 * block_len, 0),
             Method::Fourier(fourier) => (block_len, fourier.scratch_len),
-            Method::Direct(direct) => (direct.reach().0, 0),
-            Method::Either(direct, _) if !copies => (direct.reach().0, 0),
+            Method::Direct(direct) => (direct.reach().0, direct.scratch_len()),
+            Method::Either(direct, _) if !copies || direct.gathers() => {
+                (direct.reach().0, direct.scratch_len())
+            }
             Method::Either(_, staged) | Method::Staged(staged) => {
                 (staged.step(), staged.scratch_len)
             }
@@ -224,7 +231,7 @@ impl Program {
     #[inline(always)]
     fn multiply(&self, shards: &Shards, copies: bool) {
         let done = match &self.method {
-            Method::Direct(Direct::WholeMatrix(unrolled)) => unrolled.apply(shards),
+            Method::Direct(Direct::WholeMatrix(unrolled)) => unrolled.apply(shards, copies),
             Method::Bytes => 0,
             _ => self.multiply_otherwise(shards, copies),
         };
@@ -237,7 +244,7 @@ impl Program {
     fn multiply_otherwise(&self, shards: &Shards, copies: bool) -> usize {
         assert!((shards.inputs(), shards.outputs()) == (self.inputs, self.outputs));
         let directly = |direct: &Direct| match direct {
-            Direct::WholeMatrix(unrolled) => unrolled.apply(shards),
+            Direct::WholeMatrix(unrolled) => unrolled.apply(shards, copies),
             Direct::PerConstant(shape) => shape.apply(self.matrix(), shards),
         };
         match &self.method {
@@ -250,7 +257,9 @@ impl Program {
             Method::Column(code) => column::apply(code, &self.columns, None, shards),
             Method::Fourier(fourier) => fourier.apply(shards),
             Method::Direct(direct) => directly(direct),
-            Method::Either(direct, staged) if !copies => staged.apply(shards, directly(direct)),
+            Method::Either(direct, staged) if !copies || direct.gathers() => {
+                staged.apply(shards, directly(direct))
+            }
             Method::Either(_, staged) | Method::Staged(staged) => staged.apply(shards, 0),
         }
     }

@@ -3,8 +3,10 @@
 //! The matrix is nested, so one body serves every shape: it leaves after the last input. It also
 //! rebuilds a few shards, by skipping the lost columns and going on to [`syndromes`].
 
+pub mod gather;
 pub mod syndromes;
 
+use super::scratch::with_scratch;
 use super::{Kernel, Matrix, Mode, Shards};
 use syndromes::Solution;
 
@@ -19,6 +21,8 @@ pub const LEAN_COLUMNS: usize = 24;
 pub struct Arguments {
     /// A bit for each column that has an input. They are the first inputs, in this order.
     columns: u64,
+    /// How many there are.
+    pub present: usize,
     /// As in [`Encoder`].
     pub swaps_halves: bool,
     /// Without one, the rows are the outputs.
@@ -26,6 +30,10 @@ pub struct Arguments {
 }
 
 impl Arguments {
+    fn new(columns: u64, swaps_halves: bool, solution: Option<Solution>) -> Arguments {
+        Arguments { columns, present: columns.count_ones() as usize, swaps_halves, solution }
+    }
+
     /// The columns that have an input. They are read anew for each pass, or the compiler would test
     /// every bit before the loop and keep the answers on the stack.
     #[inline(always)]
@@ -42,8 +50,10 @@ pub struct Shape {
     /// For plain encoding of just this many rows, with up to [`LEAN_COLUMNS`]. It only overwrites, and
     /// neither skips columns nor prefetches, which spares it half of the instructions that are not XORs.
     pub lean: Kernel<Arguments>,
-    /// How often it comes by each line of an input, for up to [`FIRST_ROWS`].
+    /// How often a kernel that does not gather comes by each line of an input, for up to [`FIRST_ROWS`].
     pub reads: usize,
+    /// The size of a [`gather::Slot`] if `kernel` gathers, or else 0.
+    pub slot_len: usize,
 }
 
 /// The encoder of one field and transform.
@@ -67,6 +77,8 @@ pub(crate) struct Unrolled {
     arguments: Arguments,
     size: (usize, usize),
     pub reads: usize,
+    /// 0 unless it gathers.
+    pub scratch_len: usize,
     /// As in [`Encoder`], or none if the matrix is not the encoder's.
     pub columns: &'static [Kernel<()>],
 }
@@ -84,14 +96,14 @@ impl Encoder {
         let matches = |(index, column): (usize, &[u8])| {
             column.iter().zip(self.rows).all(|(&constant, row)| row[index] == constant)
         };
-        let Shape { kernel, lean, reads } = self.shape(inputs, outputs)?;
-        let (columns, swaps_halves) = ((1 << inputs) - 1, self.swaps_halves);
+        let Shape { kernel, lean, reads, slot_len } = self.shape(inputs, outputs)?;
         elements.chunks(outputs).enumerate().all(matches).then(|| Unrolled {
             kernel,
             lean: (inputs <= LEAN_COLUMNS && outputs <= FIRST_ROWS).then_some(lean),
-            arguments: Arguments { columns, swaps_halves, solution: None },
+            arguments: Arguments::new((1 << inputs) - 1, self.swaps_halves, None),
             size: (inputs, outputs),
             reads: reads * outputs.div_ceil(FIRST_ROWS),
+            scratch_len: inputs * slot_len,
             columns: self.columns,
         })
     }
@@ -106,12 +118,12 @@ impl Encoder {
     ) -> Option<Unrolled> {
         let size = (sources.len(), wanted.len());
         let solution = Solution::new(matrix, sources, wanted)?;
-        let &Shape { ref kernel, reads, .. } = self.shape(size.0, solution.rows())?;
+        let &Shape { ref kernel, reads, slot_len, .. } = self.shape(size.0, solution.rows())?;
         let data = sources.iter().filter(|&&shard| shard < size.0);
         let columns = data.fold(0, |columns, shard| columns | 1 << shard);
-        let arguments =
-            Arguments { columns, swaps_halves: self.swaps_halves, solution: Some(solution) };
-        Some(Unrolled { kernel, lean: None, arguments, size, reads, columns: &[] })
+        let arguments = Arguments::new(columns, self.swaps_halves, Some(solution));
+        let scratch_len = size.0 * slot_len;
+        Some(Unrolled { kernel, lean: None, arguments, size, reads, scratch_len, columns: &[] })
     }
 }
 
@@ -120,21 +132,32 @@ impl Unrolled {
     pub(crate) fn products(&self) -> (usize, usize) {
         let solution = self.arguments.solution.as_ref();
         let rows = solution.map_or(self.size.1, Solution::rows);
-        (rows * self.arguments.columns.count_ones() as usize, solution.map_or(0, Solution::jumps))
+        (rows * self.arguments.present, solution.map_or(0, Solution::jumps))
     }
 
-    /// Does what it can of the planes, and returns where it stopped.
+    /// Does what it can of the planes, and returns where it stopped. With `copies`, it gathers if it can.
     ///
     /// # Panics
     ///
     /// If the number of shards does not fit the matrix.
     #[inline(always)]
-    pub(crate) fn apply(&self, shards: &Shards) -> usize {
+    pub(crate) fn apply(&self, shards: &Shards, copies: bool) -> usize {
         assert!((shards.inputs(), shards.outputs()) == self.size);
-        let is_plain = shards.mode == Mode::Overwrite && !shards.prefetch.inputs;
-        let kernel = self.lean.filter(|_| is_plain).unwrap_or(self.kernel);
-        // SAFETY: the table proves the CPU. The kernel is for this many rows and this mode, and the
-        // arguments name only these shards.
+        let is_plain = shards.mode == Mode::Overwrite && !shards.prefetch.inputs && !copies;
+        let kernel = match self.lean.filter(|_| is_plain) {
+            None if self.scratch_len > 0 => return self.gather(shards),
+            lean => lean.unwrap_or(self.kernel),
+        };
+        // SAFETY: the table proves the CPU. The kernel is for this many rows and this mode, and does not
+        // gather. The arguments name only these shards.
         unsafe { kernel.run(shards, &self.arguments, 0) }
+    }
+
+    /// [`Unrolled::apply`], once that has checked the shards.
+    fn gather(&self, shards: &Shards) -> usize {
+        with_scratch(self.scratch_len, |copies| {
+            // SAFETY: as there, and the scratch has a slot for each input.
+            unsafe { self.kernel.run(&Shards { copies, ..*shards }, &self.arguments, 0) }
+        })
     }
 }
