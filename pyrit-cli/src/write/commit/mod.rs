@@ -56,14 +56,11 @@ impl Judged {
         is_input: impl Fn(FileId) -> bool,
     ) -> Result<Judged> {
         let look = |path: &Path| {
-            let refuse = |why| {
-                Err(Failure::new(Exit::Usage, format!("cannot write {}: {why}", shown(path))))
-            };
-            match disk::occupant(path).doing("write", path)? {
-                Some(found) if found.is_dir() => refuse("it is a folder"),
-                Some(found) if is_input(FileId::of(&found)) => refuse("it is an input"),
-                occupant => Ok(occupant),
-            }
+            let occupant = disk::occupant(path).doing("write", path)?;
+            occupant
+                .iter()
+                .try_for_each(|found| require_expendable(path, found, &is_input))
+                .map(|()| occupant)
         };
         let occupant = look(path)?;
         if occupant.is_some() && !force {
@@ -96,6 +93,25 @@ impl Judged {
             }
             result => result.doing("write", &self.path),
         }
+    }
+}
+
+fn refuse<T>(exit: Exit, path: &Path, why: &str) -> Result<T> {
+    Err(Failure::new(exit, format!("cannot write {}: {why}", shown(path))))
+}
+
+/// Fails for what not even `--force` replaces.
+fn require_expendable(
+    path: &Path,
+    found: &std::fs::Metadata,
+    is_input: impl Fn(FileId) -> bool,
+) -> Result<()> {
+    if found.is_dir() {
+        refuse(Exit::Usage, path, "it is a folder")
+    } else if is_input(FileId::of(found)) {
+        refuse(Exit::Usage, path, "it is an input")
+    } else {
+        Ok(())
     }
 }
 

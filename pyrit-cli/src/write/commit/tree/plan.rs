@@ -1,12 +1,11 @@
 //! Works out the renames that put a tree in place, and finds what would stop them. It changes nothing
 //! outside the private folders.
 
-use super::super::Judged;
+use super::super::{Judged, refuse, require_expendable};
 use super::journal::Unlocked;
 use super::{Folder, Tree};
 use crate::disk::{self, File, FileId, Holder, Time};
 use crate::failure::{Exit, Failure, IoContext, Result};
-use crate::format::names::shown;
 use crate::terminal::tally::Examples;
 use crate::write::access::for_any_group;
 use std::collections::HashSet;
@@ -50,10 +49,6 @@ pub struct Planner<'a> {
     pub plan: Plan,
     /// Where others can get in who could not in the archive.
     pub exposed: HashSet<&'a Path>,
-}
-
-fn refuse<T>(exit: Exit, path: &Path, why: impl std::fmt::Display) -> Result<T> {
-    Err(Failure::new(exit, format!("cannot write {}: {why}", shown(path))))
 }
 
 impl<'a> Planner<'a> {
@@ -182,11 +177,8 @@ impl<'a> Planner<'a> {
         folder: &Metadata,
         is_same: bool,
     ) -> Result<()> {
-        if old.is_dir() {
-            return refuse(Exit::Usage, path, "it is a folder");
-        } else if (self.is_input)(FileId::of(old)) {
-            return refuse(Exit::Usage, path, "it is an input");
-        } else if !self.force && !is_same {
+        require_expendable(path, old, self.is_input)?;
+        if !self.force && !is_same {
             return Err(Failure::exists(path));
         }
         let standing = disk::standing(path).doing("write", path)?;
