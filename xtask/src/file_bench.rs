@@ -1,8 +1,8 @@
 //! Times the command on one file at 10+4, beside a plain copy, par2 and zfec.
 
 use crate::support;
-use anyhow::{Context, Result, ensure};
-use std::time::Instant;
+use crate::timing::{self, GNU_TIME, Measured, median};
+use anyhow::Result;
 use xshell::{Shell, cmd};
 
 /// par2 takes minutes, so the peers get only this many turns.
@@ -55,29 +55,15 @@ const CONTENDERS: [Contender; 4] = [
     },
 ];
 
-#[derive(Clone, Copy)]
-struct Measured {
-    seconds: f64,
-    kib: f64,
-}
-
 pub fn run(shell: &Shell, len: u64, rounds: usize) -> Result<()> {
-    ensure!(
-        support::is_installed(shell, "/usr/bin/time"),
-        "GNU time is missing: install the package time"
-    );
+    support::require(shell, &[GNU_TIME])?;
     let (pyrit, scratch) = (support::build_pyrit(shell)?, support::scratch()?);
     shell.change_dir(scratch.path());
     support::write_random(&scratch.path().join("f"), len)?;
     support::write_random(&scratch.path().join("g"), len / 10 * 14)?;
     let measure = |script: &str| -> Result<Measured> {
         cmd!(shell, "sh -c {PREPARE}").quiet().run()?;
-        let start = Instant::now();
-        cmd!(shell, "/usr/bin/time -f %M -o memory sh -c {script} {pyrit}").output()?;
-        Ok(Measured {
-            seconds: start.elapsed().as_secs_f64(),
-            kib: shell.read_file("memory")?.trim().parse().context("no peak memory")?,
-        })
+        timing::measure(shell, script, &pyrit)
     };
 
     let mut results: [Vec<[Measured; 2]>; CONTENDERS.len()] = Default::default();
@@ -114,7 +100,7 @@ pub fn run(shell: &Shell, len: u64, rounds: usize) -> Result<()> {
             );
             format!(
                 "{seconds:.2} s | {ratio:.2} | {:.0} MiB",
-                median(own.iter().map(|turn| turn[job].kib)) / 1024.0
+                median(own.iter().map(|turn| turn[job].mib))
             )
         };
         println!(
@@ -124,10 +110,4 @@ pub fn run(shell: &Shell, len: u64, rounds: usize) -> Result<()> {
         );
     }
     Ok(())
-}
-
-pub fn median(values: impl Iterator<Item = f64>) -> f64 {
-    let mut values: Vec<f64> = values.collect();
-    values.sort_by(f64::total_cmp);
-    values[values.len() / 2]
 }

@@ -1,9 +1,8 @@
 //! Times the command on many small files, beside the pipes through tar.
 
-use crate::file_bench::median;
 use crate::support;
-use anyhow::{Context, Result};
-use std::time::Instant;
+use crate::timing::{self, GNU_TIME, Measured, median};
+use anyhow::Result;
 use xshell::{Shell, cmd};
 
 const FILES: usize = 100_000;
@@ -21,7 +20,7 @@ const JOBS: [(&str, [&str; 2]); 2] = [
 ];
 
 pub fn run(shell: &Shell, rounds: usize) -> Result<()> {
-    support::require(shell, &[("/usr/bin/time", "time")])?;
+    support::require(shell, &[GNU_TIME])?;
     let (pyrit, scratch) = (support::build_pyrit(shell)?, support::scratch()?);
     shell.change_dir(scratch.path());
     for number in 0..FILES {
@@ -30,25 +29,22 @@ pub fn run(shell: &Shell, rounds: usize) -> Result<()> {
     }
     cmd!(shell, "{pyrit} encode top -o s").output()?;
     let mut turn = 0;
-    let mut measure = |script: &str| -> Result<(f64, f64)> {
+    let mut measure = |script: &str| -> Result<Measured> {
         cmd!(shell, "sync").quiet().run()?;
-        let start = Instant::now();
-        cmd!(shell, "/usr/bin/time -f %M -o memory sh -c {script} {pyrit}").output()?;
-        let seconds = start.elapsed().as_secs_f64();
+        let measured = timing::measure(shell, script, &pyrit)?;
         // ext4 is slow to make files where it has just deleted some.
         turn += 1;
         cmd!(shell, "mv out").arg(format!("out-{turn}")).quiet().run()?;
-        Ok((seconds, shell.read_file("memory")?.trim().parse().context("no peak memory")?))
+        Ok(measured)
     };
     for (name, [own, pipe]) in JOBS {
-        let turns = (0..rounds)
-            .map(|_| Ok((measure(own)?, measure(pipe)?.0)))
-            .collect::<Result<Vec<_>>>()?;
+        let turns =
+            (0..rounds).map(|_| Ok((measure(own)?, measure(pipe)?))).collect::<Result<Vec<_>>>()?;
         println!(
             "{name} {FILES} files: {:.2} s, {:.2} of the time through tar, {:.0} MiB",
-            median(turns.iter().map(|((seconds, _), _)| *seconds)),
-            median(turns.iter().map(|((seconds, _), pipe)| seconds / pipe)),
-            median(turns.iter().map(|((_, kib), _)| kib / 1024.0))
+            median(turns.iter().map(|(own, _)| own.seconds)),
+            median(turns.iter().map(|(own, pipe)| own.seconds / pipe.seconds)),
+            median(turns.iter().map(|(own, _)| own.mib))
         );
     }
     Ok(())

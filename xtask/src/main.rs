@@ -27,6 +27,7 @@ mod packages;
 mod python;
 mod support;
 mod tables;
+mod timing;
 mod wasm;
 mod windows;
 mod xor_counts;
@@ -126,7 +127,7 @@ enum Task {
     Cost,
     /// The kernel tests under valgrind
     Memcheck,
-    /// Run the fuzz targets side by side with AddressSanitizer (needs cargo-fuzz, nightly Rust and clang)
+    /// Run the fuzz targets, one on each CPU, with AddressSanitizer (needs cargo-fuzz, nightly Rust and clang)
     Fuzz {
         #[arg(long, default_value_t = 600)]
         seconds: u32,
