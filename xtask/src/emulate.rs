@@ -58,14 +58,15 @@ pub fn aarch64(shell: &Shell) -> Result<String> {
     let test = || {
         cmd!(
             shell,
-            "cargo test --release --target {AARCH64} --package pyrit-core {others...} --tests"
+            "cargo test --release --target {AARCH64} --package pyrit-core {others...} --lib --tests"
         )
     };
     test().arg("--no-run").run()?;
     // The empty filter matches every test. Emulation is slow, so the second CPU gets only those that
     // its other kernels bear on.
     let all = ["", "backends::", "golden::"];
-    let kernels = ["backends::", "golden::", "kernels::", "any_matrix::", "the_largest_shapes"];
+    let kernels =
+        ["backends::", "golden::", "kernels::every_constant", "any_matrix::", "the_largest_shapes"];
     let mut output = String::new();
     for (cpu, note, filters) in
         [("max", "NEON and SHA3", &all[..]), ("cortex-a72", "NEON", &kernels)]
