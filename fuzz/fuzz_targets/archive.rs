@@ -13,6 +13,7 @@ use archive::{gaps::Damaged, restore::Restorer, selection::Selection};
 use std::fs;
 use std::os::unix::{ffi::OsStrExt, fs::MetadataExt};
 use std::path::{Path, PathBuf};
+use std::sync::{LazyLock, Mutex};
 use write::commit::{Terms, Tree};
 
 const KEYS: [&str; 14] = [
@@ -161,15 +162,13 @@ fn stream_of(pieces: &[Piece], outside: &Path) -> Vec<u8> {
     stream
 }
 
-/// All below `top`, except what is in `skipped`.
-fn state(top: &Path, skipped: &Path) -> Vec<(PathBuf, u64, u32, u64, u64)> {
+/// All below `top`.
+fn state(top: &Path) -> Vec<(PathBuf, u64, u32, u64, u64)> {
     let found = top.symlink_metadata().unwrap();
     let (links, len) = if found.is_dir() { (0, 0) } else { (found.nlink(), found.len()) };
     let mut all = vec![(top.to_owned(), found.ino(), found.mode(), links, len)];
-    if found.is_dir() && top != skipped {
-        all.extend(
-            disk::list(top).unwrap().iter().flat_map(|(name, _)| state(&top.join(name), skipped)),
-        );
+    if found.is_dir() {
+        all.extend(disk::list(top).unwrap().iter().flat_map(|(name, _)| state(&top.join(name))));
     }
     all
 }
@@ -203,23 +202,60 @@ fn restore(case: &Case, stream: &[u8], target: &Path, outside: &Path) -> failure
     Ok(restorer.tree)
 }
 
-static SCRATCH: std::sync::LazyLock<PathBuf> = std::sync::LazyLock::new(|| scratch().keep());
+/// The folder to unpack into, and what lies around it.
+struct Ground {
+    target: PathBuf,
+    outside: PathBuf,
+    /// Any change to one of these, or to its entries, moves its change time.
+    around: Vec<(PathBuf, fs::Metadata)>,
+    /// What is in `target` before an input.
+    in_use: Vec<(PathBuf, u64, u32, u64, u64)>,
+}
 
-libfuzzer_sys::fuzz_target!(|case: Case| {
-    // As deep as a name can climb.
-    let (outside, target) = (SCRATCH.join("outside"), SCRATCH.join("1/2/3/4/5/6/target"));
-    fs::create_dir_all(target.join("folder")).and(fs::create_dir_all(&outside)).unwrap();
-    fs::write(target.join("file"), "mine").and(fs::write(outside.join("file"), "kept")).unwrap();
-    std::os::unix::fs::symlink(&outside, target.join("link")).unwrap();
-    let before = (state(&SCRATCH, &target), state(&target, &outside));
+impl Ground {
+    fn new() -> Ground {
+        let top = scratch().keep();
+        // As deep as a name can climb.
+        let (outside, target) = (top.join("outside"), top.join("1/2/3/4/5/6/target"));
+        fs::create_dir_all(&target).and(fs::create_dir(&outside)).unwrap();
+        fs::write(outside.join("file"), "kept").unwrap();
+        let above = target.ancestors().skip(1).take_while(|folder| folder.starts_with(&top));
+        let paths = above.map(PathBuf::from).chain([outside.clone(), outside.join("file")]);
+        let around = paths.map(|path| (path.clone(), path.metadata().unwrap())).collect();
+        // So that a change is not within the same tick of the clock.
+        std::thread::sleep(std::time::Duration::from_millis(50));
+        let mut ground = Ground { target, outside, around, in_use: Vec::new() };
+        ground.furnish();
+        ground
+    }
 
-    let tree = restore(&case, &stream_of(&case.pieces, &outside), &target, &outside);
-    let published = tree.and_then(|tree| tree.publish(case.force, |_| false));
-    assert_eq!(state(&SCRATCH, &target), before.0);
-    assert!(
-        published.is_ok() || state(&target, &outside) == before.1,
-        "a refusal has changed something"
-    );
-    assert!(published.is_err() || !target.join(".n.pyrit-unpacking").exists());
-    disk::remove_all(&target).unwrap();
-});
+    fn furnish(&mut self) {
+        let target = &self.target;
+        for (name, _) in disk::list(target).unwrap() {
+            disk::remove_all(&target.join(name)).unwrap();
+        }
+        fs::create_dir(target.join("folder")).and(fs::write(target.join("file"), "mine")).unwrap();
+        std::os::unix::fs::symlink(&self.outside, target.join("link")).unwrap();
+        self.in_use = state(target);
+    }
+
+    fn check(&mut self, case: &Case) {
+        let Ground { target, outside, .. } = self;
+        let tree = restore(case, &stream_of(&case.pieces, outside), target, outside);
+        let published = tree.and_then(|tree| tree.publish(case.force, |_| false));
+        for (path, before) in &self.around {
+            assert!(!disk::has_changed(before, &path.symlink_metadata().unwrap()), "{path:?}");
+        }
+        match published {
+            Err(_) => assert_eq!(state(target), self.in_use, "a refusal has changed something"),
+            Ok(_) => {
+                assert!(!target.join(".n.pyrit-unpacking").exists());
+                self.furnish();
+            }
+        }
+    }
+}
+
+static GROUND: LazyLock<Mutex<Ground>> = LazyLock::new(|| Mutex::new(Ground::new()));
+
+libfuzzer_sys::fuzz_target!(|case: Case| GROUND.lock().unwrap().check(&case));

@@ -54,7 +54,9 @@ fn check(case: Case) {
     let len = usize::from(case.len) % (8000 / (k * (r + 4))).clamp(9, 1200);
     let rng = &mut fastrand::Rng::with_seed(case.seed);
     let mut random = |count: usize, len: usize| -> Vec<Vec<u8>> {
-        (0..count).map(|_| (0..len).map(|_| rng.u8(..)).collect()).collect()
+        let mut shards = vec![vec![0; len]; count];
+        shards.iter_mut().for_each(|shard| rng.fill(shard));
+        shards
     };
 
     let (data, mut parity) = (random(k, len), random(r, len));
