@@ -62,8 +62,10 @@ pub fn aarch64(shell: &Shell) -> Result<String> {
         )
     };
     test().arg("--no-run").run()?;
-    // The empty filter matches every test. Emulation is slow, so the second CPU gets only those that
-    // its other kernels bear on.
+    // Emulation is slow, so the long tests of planning are left out, which is the same on every CPU. The
+    // empty filter matches all others, and the second CPU gets only those that its other kernels bear on.
+    let planning = ["corruption::", "plans_give_any_subset", "a_range_is_rebuilt"]
+        .map(|name| format!("--skip={name}"));
     let all = ["", "backends::", "golden::"];
     let kernels =
         ["backends::", "golden::", "kernels::every_constant", "any_matrix::", "the_largest_shapes"];
@@ -78,7 +80,7 @@ pub fn aarch64(shell: &Shell) -> Result<String> {
                 format!("qemu-aarch64 -cpu {cpu}"),
             )
             .env("PYRIT_EXPECT_BACKENDS", "Portable,Neon");
-        output += &run_tests(tests.arg("--"), filters)?;
+        output += &run_tests(tests.arg("--").args(&planning), filters)?;
     }
     Ok(output)
 }
