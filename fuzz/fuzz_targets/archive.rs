@@ -249,6 +249,13 @@ impl Ground {
         match published {
             Err(_) => assert_eq!(state(target), self.in_use, "a refusal has changed something"),
             Ok(_) => {
+                let (found, (_, inode, mode, ..)) =
+                    (target.symlink_metadata().unwrap(), &self.in_use[0]);
+                assert_eq!(
+                    (found.ino(), found.mode()),
+                    (*inode, *mode),
+                    "the target itself has changed"
+                );
                 assert!(!target.join(".n.pyrit-unpacking").exists());
                 self.furnish();
             }
