@@ -36,10 +36,10 @@ impl Direct {
         unrolled.map(Direct::WholeMatrix).or(per_constant.map(Direct::PerConstant))
     }
 
-    /// How often it comes by each line of an input.
+    /// How often it comes by each line of an input, gathering aside.
     pub fn reads(&self, outputs: usize) -> usize {
         match self {
-            Direct::WholeMatrix(unrolled) => unrolled.reads,
+            Direct::WholeMatrix(unrolled) => unrolled.reads_in_place(),
             Direct::PerConstant(shape) => {
                 outputs.div_ceil(shape.rows) * PLANE_LEN.div_ceil(shape.kernel.width)
             }

@@ -76,7 +76,7 @@ pub(crate) struct Unrolled {
     lean: Option<&'static Kernel<Arguments>>,
     arguments: Arguments,
     size: (usize, usize),
-    pub reads: usize,
+    reads: usize,
     /// 0 unless it gathers.
     pub scratch_len: usize,
     /// As in [`Encoder`], or none if the matrix is not the encoder's.
@@ -133,6 +133,11 @@ impl Unrolled {
         let solution = self.arguments.solution.as_ref();
         let rows = solution.map_or(self.size.1, Solution::rows);
         (rows * self.arguments.present, solution.map_or(0, Solution::jumps))
+    }
+
+    /// How often it may come by each line of an input without gathering it. 0 if it always gathers.
+    pub(crate) fn reads_in_place(&self) -> usize {
+        if self.lean.is_none() && self.scratch_len > 0 { 0 } else { self.reads }
     }
 
     /// Does what it can of the planes, and returns where it stopped. With `copies`, it gathers if it can.
