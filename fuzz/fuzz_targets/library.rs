@@ -7,6 +7,30 @@ mod reference;
 
 use arbitrary::Arbitrary;
 use pyrit_core::{Backend, Codec, Construction, Field, Matrix, Transform};
+use std::ops::Range;
+
+type Shards = Vec<Vec<u8>>;
+
+/// An input does one, which keeps it quick.
+#[derive(Arbitrary, Debug)]
+enum Job {
+    Encode,
+    /// The indices are used as they are, valid or not.
+    Rebuild {
+        range: Option<(u16, u16)>,
+        is_incremental: bool,
+        wanted: Vec<u8>,
+        present: Vec<u8>,
+    },
+    Update {
+        index: u8,
+        range: (u16, u16),
+    },
+    /// The shard, the offset and the change.
+    Correct(Vec<(u8, u16, u8)>),
+    /// By a random matrix, whose elements have only these bits.
+    Multiply(u8),
+}
 
 #[derive(Arbitrary, Debug)]
 struct Case {
@@ -20,13 +44,8 @@ struct Case {
     uses_parity_transform: bool,
     backend: u8,
     len: u16,
-    range: (u16, u16),
     seed: u64,
-    /// Used as they are, valid or not.
-    present: Vec<u8>,
-    wanted: Vec<u8>,
-    /// The shard, the offset and the change.
-    damage: Vec<(u8, u16, u8)>,
+    job: Job,
 }
 
 libfuzzer_sys::fuzz_target!(|case: Case| check(case));
@@ -49,68 +68,113 @@ fn check(case: Case) {
         _ => (builder.field(field).transform(transform).build(), k + r <= field.size()),
     };
     let Ok(codec) = built else { return assert!(k == 0 || !must_fit) };
-    let (field, transform) = (codec.field(), codec.transform());
     // The reference is slow, so wide codes get short shards.
     let len = usize::from(case.len) % (8000 / (k * (r + 4))).clamp(9, 1200);
-    let rng = &mut fastrand::Rng::with_seed(case.seed);
-    let mut random = |count: usize, len: usize| -> Vec<Vec<u8>> {
-        let mut shards = vec![vec![0; len]; count];
-        shards.iter_mut().for_each(|shard| rng.fill(shard));
-        shards
-    };
-
-    let (data, mut parity) = (random(k, len), random(r, len));
-    codec.encode(&data, &mut parity).unwrap();
-    assert_eq!(parity, reference::encode(&codec, &data));
-    let shards = [data, parity].concat();
-
-    let indices = |list: &[u8]| -> Vec<usize> { list.iter().map(|&index| index.into()).collect() };
-    let (mut present, wanted) = (indices(&case.present), indices(&case.wanted));
-    if present.is_empty() {
-        present = (0..k + r).filter(|index| !wanted.contains(index)).collect();
+    let mut trial = Trial { codec, k, r, len, rng: fastrand::Rng::with_seed(case.seed) };
+    let within =
+        |(start, end): (u16, u16)| usize::from(start) % (len + 2)..usize::from(end) % (len + 2);
+    match case.job {
+        Job::Encode => {
+            let shards = trial.encoded();
+            assert_eq!(shards[k..], reference::encode(&trial.codec, &shards[..k]));
+        }
+        Job::Rebuild { range, is_incremental, wanted, present } => {
+            trial.rebuild(&present, &wanted, range.map(within), is_incremental);
+        }
+        Job::Update { index, range } => trial.update(usize::from(index) % k, within(range)),
+        Job::Correct(damage) => trial.correct(&damage),
+        Job::Multiply(bits) => trial.multiply(bits, backend),
     }
-    let range = usize::from(case.range.0) % (len + 2)..usize::from(case.range.1) % (len + 2);
-    if let Ok(plan) = codec.plan(&present, &wanted) {
-        let pieces = |indices: &[usize], range: &std::ops::Range<usize>| -> Vec<Vec<u8>> {
-            indices.iter().map(|&index| shards[index][range.clone()].to_vec()).collect()
+}
+
+struct Trial {
+    codec: Codec,
+    k: usize,
+    r: usize,
+    len: usize,
+    rng: fastrand::Rng,
+}
+
+impl Trial {
+    fn random(&mut self, count: usize, len: usize) -> Shards {
+        let mut shards = vec![vec![0; len]; count];
+        shards.iter_mut().for_each(|shard| self.rng.fill(shard));
+        shards
+    }
+
+    fn encoded(&mut self) -> Shards {
+        let mut shards = self.random(self.k + self.r, self.len);
+        let (data, parity) = shards.split_at_mut(self.k);
+        self.codec.encode(data, parity).unwrap();
+        shards
+    }
+
+    fn is_consistent(&self, shards: &Shards) -> bool {
+        self.codec.verify(&shards[..self.k], &shards[self.k..]).unwrap()
+    }
+
+    fn rebuild(
+        &mut self,
+        present: &[u8],
+        wanted: &[u8],
+        range: Option<Range<usize>>,
+        is_incremental: bool,
+    ) {
+        let indices =
+            |list: &[u8]| -> Vec<usize> { list.iter().map(|&index| index.into()).collect() };
+        let (mut present, wanted) = (indices(present), indices(wanted));
+        if present.is_empty() {
+            present = (0..self.k + self.r).filter(|index| !wanted.contains(index)).collect();
+        }
+        let Ok(plan) = self.codec.plan(&present, &wanted) else { return };
+        let (shards, len) = (self.encoded(), self.len);
+        let pieces = |indices: &[usize], range: &Range<usize>| -> Vec<&[u8]> {
+            indices.iter().map(|&index| &shards[index][range.clone()]).collect()
         };
-        let mut outputs = random(wanted.len(), len);
-        let mut sum = plan.apply_incrementally(&mut outputs).unwrap();
-        plan.sources().iter().for_each(|&index| sum.add(index, &shards[index]).unwrap());
-        assert_eq!(outputs, pieces(&wanted, &(0..len)));
-        if let Ok(fetch) = plan.source_range(range.clone(), len) {
-            let mut outputs = random(wanted.len(), range.len());
+        let mut outputs = self.random(wanted.len(), range.as_ref().map_or(len, Range::len));
+        if let Some(range) = &range {
+            let Ok(fetch) = plan.source_range(range.clone(), len) else { return };
             plan.apply_range(range.clone(), len, &pieces(plan.sources(), &fetch), &mut outputs)
                 .unwrap();
-            assert_eq!(outputs, pieces(&wanted, &range));
+        } else if is_incremental {
+            let mut sum = plan.apply_incrementally(&mut outputs).unwrap();
+            plan.sources().iter().for_each(|&index| sum.add(index, &shards[index]).unwrap());
+        } else {
+            plan.apply(&pieces(plan.sources(), &(0..len)), &mut outputs).unwrap();
         }
+        assert_eq!(outputs, pieces(&wanted, &range.unwrap_or(0..len)));
     }
 
-    if let Some(old) = shards[k - 1].get(range.clone()) {
-        let (mut updated, new) = (shards.clone(), random(1, old.len()).remove(0));
-        codec.update_range(k - 1, range.start, old, &new, &mut updated[k..]).unwrap();
-        updated[k - 1][range].copy_from_slice(&new);
-        assert!(codec.verify(&updated[..k], &updated[k..]).unwrap());
+    fn update(&mut self, index: usize, range: Range<usize>) {
+        let mut shards = self.encoded();
+        let (data, parity) = shards.split_at_mut(self.k);
+        let Some(old) = data[index].get_mut(range.clone()) else { return };
+        let new = self.random(1, old.len()).remove(0);
+        self.codec.update_range(index, range.start, old, &new, parity).unwrap();
+        old.copy_from_slice(&new);
+        assert!(self.is_consistent(&shards));
     }
 
-    let mut damaged = shards.clone();
-    for &(index, offset, change) in case.damage.iter().filter(|_| len > 0) {
-        damaged[usize::from(index) % (k + r)][usize::from(offset) % len] ^= change;
+    fn correct(&mut self, damage: &[(u8, u16, u8)]) {
+        let shards = self.encoded();
+        let mut damaged = shards.clone();
+        for &(index, offset, change) in damage.iter().filter(|_| self.len > 0) {
+            damaged[usize::from(index) % shards.len()][usize::from(offset) % self.len] ^= change;
+        }
+        let wrong: Vec<usize> =
+            (0..shards.len()).filter(|&index| damaged[index] != shards[index]).collect();
+        let answer = self.codec.correct(&mut damaged);
+        assert!(wrong.len() > self.r / 2 || (answer.as_ref() == Ok(&wrong) && damaged == shards));
+        assert!(answer.is_err() || self.is_consistent(&damaged));
     }
-    let wrong: Vec<usize> = (0..k + r).filter(|&index| damaged[index] != shards[index]).collect();
-    let answer = codec.correct(&mut damaged);
-    assert!(wrong.len() > r / 2 || (answer.as_ref() == Ok(&wrong) && damaged == shards));
-    assert!(answer.is_err() || codec.verify(&damaged[..k], &damaged[k..]).unwrap());
 
-    let rows: Vec<Vec<u8>> = random(r, k)
-        .iter()
-        .map(|row| {
-            row.iter().map(|&byte| (usize::from(byte & case.field) % field.size()) as u8).collect()
-        })
-        .collect();
-    if let Ok(matrix) = Matrix::new(field, r, k, &rows.concat()) {
-        let len = len - len % field.bits();
-        let (inputs, mut outputs) = (random(k, len), random(r, len));
+    fn multiply(&mut self, bits: u8, backend: Backend) {
+        let (field, transform) = (self.codec.field(), self.codec.transform());
+        let mut rows = self.random(self.r, self.k);
+        rows.iter_mut().flatten().for_each(|element| *element &= bits & (field.size() - 1) as u8);
+        let Ok(matrix) = Matrix::new(field, self.r, self.k, &rows.concat()) else { return };
+        let len = self.len - self.len % field.bits();
+        let (inputs, mut outputs) = (self.random(self.k, len), self.random(self.r, len));
         matrix.plan(transform).with_backend(backend).unwrap().apply(&inputs, &mut outputs).unwrap();
         assert_eq!(outputs, reference::multiply(field, transform, &rows, &inputs));
     }
