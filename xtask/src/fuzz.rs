@@ -14,9 +14,11 @@ fn build(shell: &Shell, name: &str) -> Result<PathBuf> {
     let folder = support::target().join("fuzz");
     if name != IN_CPP {
         require(shell, &[("cargo-fuzz", "it with `cargo install cargo-fuzz`")])?;
+        // Tracing comparisons halves the speed, and the targets write their own magic numbers.
+        let options = ["--codegen-units", "16", "--no-trace-compares"];
         cmd!(
             shell,
-            "rustup run nightly cargo fuzz build --codegen-units 16 --target-dir {folder} {name}"
+            "rustup run nightly cargo fuzz build {options...} --target-dir {folder} {name}"
         )
         .run()?;
         return Ok(folder
