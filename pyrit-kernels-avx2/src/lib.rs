@@ -81,7 +81,7 @@ pub unsafe fn kernels(gfni: bool) -> Kernels {
     let bytes = if gfni {
         bytewise_kernels!(Gfni<Avx2>, features: "avx2,gfni", vectors: [1 => 2, 2 => 2, 3 => 2, 4 => 2, 5 => 2, 6 => 2], run_len: 8)
     } else {
-        bytewise_kernels!(Nibbles<Avx2>, features: "avx2", vectors: [1 => 2, 2 => 2, 3 => 2, 4 => 2], run_len: 8)
+        bytewise_kernels!(Nibbles<Avx2>, features: "avx2", vectors: [1 => 2, 2 => 2, 3 => 2, 4 => 2], expanded: [1 => 2, 2 => 2, 3 => 2, 4 => 2, 5 => 2, 6 => 2], run_len: 8)
     };
     Kernels::new(&KERNELS, bytes)
 }

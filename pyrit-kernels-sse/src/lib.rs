@@ -55,7 +55,7 @@ pyrit_codegen::kernels! {
 /// With `ssse3`, the CPU has that too.
 pub unsafe fn kernels(ssse3: bool) -> Kernels {
     let bytes = if ssse3 {
-        bytewise_kernels!(Nibbles<Sse>, features: "ssse3", vectors: [1 => 2, 2 => 2, 3 => 2, 4 => 2], run_len: 8)
+        bytewise_kernels!(Nibbles<Sse>, features: "ssse3", vectors: [1 => 2, 2 => 2, 3 => 2, 4 => 2], expanded: [1 => 2, 2 => 2, 3 => 2, 4 => 2], run_len: 8)
     } else {
         portable::byte_kernels()
     };

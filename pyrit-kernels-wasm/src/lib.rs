@@ -69,8 +69,7 @@ pyrit_codegen::kernels! {
 
 /// The kernels, which every engine that loads this build can run.
 pub fn kernels() -> Kernels {
-    let bytes =
-        bytewise_kernels!(Nibbles<Simd128>, vectors: [1 => 2, 2 => 2, 3 => 2, 4 => 2], run_len: 8);
+    let bytes = bytewise_kernels!(Nibbles<Simd128>, vectors: [1 => 2, 2 => 2, 3 => 2, 4 => 2], expanded: [1 => 2, 2 => 2, 3 => 2, 4 => 2], run_len: 8);
     // SAFETY: the macros made the tables, with no features beyond those of the build.
     unsafe { Kernels::new(&KERNELS, bytes) }
 }

@@ -22,6 +22,19 @@ fn every_constant_in_every_row_at_every_length_of_a_pass() {
     }
 }
 
+/// Up to 512 constants, a plan may hold their tables.
+#[test]
+fn matrices_on_both_sides_of_the_limit_for_tables() {
+    let rng = &mut Rng::with_seed(125);
+    for rows in 3..=8 {
+        for columns in [512 / rows, 512 / rows + 1] {
+            let (matrix, inputs) =
+                (random_shards(rng, rows, columns), random_shards(rng, columns, 357));
+            check_matrix(rng, Field::Bytes, Transform::Embedding, &matrix, &inputs);
+        }
+    }
+}
+
 #[test]
 fn coefficients_and_arithmetic_are_the_references() {
     for codec in BYTEWISE.map(|construction| bytewise(construction, 200, 56)) {

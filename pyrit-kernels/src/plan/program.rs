@@ -3,7 +3,7 @@
 use super::Target;
 use super::choice::{self, Direct};
 use super::memory::{self, COPY_FROM_READS, Usage};
-use crate::kernel::bytewise::{self, Products, matrix::Columns, runs::Runs};
+use crate::kernel::bytewise::{self, NibbleTables, Products, matrix::Columns, runs::Runs};
 use crate::kernel::fourier::{Fourier, Network};
 use crate::kernel::staged::Staged;
 use crate::kernel::{CodeKernels, MAX_SHARDS, Matrix, PLANE_LEN, Prefetch, Shards, Stripe};
@@ -13,6 +13,9 @@ use core::cell::Cell;
 
 /// Shorter shards are packets: a call on them goes straight to its kernel.
 const LONGEST_PACKET: usize = 2048;
+
+/// The tables of this many constants take half of L1.
+const MOST_EXPANDED: usize = 512;
 
 #[derive(Clone)]
 enum Method {
@@ -28,6 +31,8 @@ enum Method {
     Staged(Staged),
     /// There are no planes, so the matrix kernel for bytes does all.
     Bytes,
+    /// The same, with each constant's tables in its place.
+    Expanded(Vec<NibbleTables>),
     Runs(Runs),
 }
 
@@ -52,6 +57,20 @@ impl Method {
             }
             Some(direct) => Method::Either(direct, staged()),
             None => Method::Staged(staged()),
+        }
+    }
+
+    fn for_bytes(target: Target, matrix: Matrix, runs: Option<Runs>) -> Method {
+        let size = (matrix.inputs, matrix.outputs);
+        if let Some(runs) = runs.filter(|runs| choice::prefers_runs(target, runs, size)) {
+            Method::Runs(runs)
+        } else if target.kernels.bytes.expanded_rows.is_empty()
+            || matrix.elements.len() > MOST_EXPANDED
+        {
+            Method::Bytes
+        } else {
+            let tables = |&constant: &u8| Products::of_bytes().nibbles[usize::from(constant)];
+            Method::Expanded(matrix.elements.iter().map(tables).collect())
         }
     }
 }
@@ -102,18 +121,11 @@ impl Program {
         let (elements, tail) = columns.split_at_mut(len);
         fill(elements, tail);
 
+        let matrix = Matrix { elements: &columns[..len], inputs, outputs };
         let method = match code {
             _ if columns.iter().all(|&constant| constant == 1) => Method::Xor,
-            Some(code) => Method::for_planes(
-                target,
-                code,
-                Matrix { elements: &columns[..len], inputs, outputs },
-                hints,
-            ),
-            None => hints
-                .runs
-                .filter(|runs| choice::prefers_runs(target, runs, (inputs, outputs)))
-                .map_or(Method::Bytes, Method::Runs),
+            Some(code) => Method::for_planes(target, code, matrix, hints),
+            None => Method::for_bytes(target, matrix, hints.runs),
         };
         let products = if code.is_some() { Products::of_gf256() } else { Products::of_bytes() };
         Program { target, inputs, outputs, columns, bytes: (second, products), method }
@@ -212,7 +224,7 @@ impl Program {
         let block_len = self.block_len();
         let (step, scratch_len) = match &self.method {
             Method::Xor => (xor::LONGEST_STEP, 0),
-            Method::Bytes => (bytewise::matrix::LONGEST_STEP, 0),
+            Method::Bytes | Method::Expanded(_) => (bytewise::matrix::LONGEST_STEP, 0),
             Method::Runs(runs) => (bytewise::matrix::LONGEST_STEP, runs.scratch_len()),
             Method::Column(_) => (2 * block_len, 0),
             Method::Fourier(fourier) => (block_len, fourier.scratch_len),
@@ -232,7 +244,7 @@ impl Program {
     fn multiply(&self, shards: &Shards, copies: bool) {
         let done = match &self.method {
             Method::Direct(Direct::WholeMatrix(unrolled)) => unrolled.apply(shards, copies),
-            Method::Bytes => 0,
+            Method::Bytes | Method::Expanded(_) => 0,
             _ => self.multiply_otherwise(shards, copies),
         };
         if done < shards.end() {
@@ -252,7 +264,7 @@ impl Program {
                 xor::apply(self.target.kernels, shards);
                 shards.end()
             }
-            Method::Bytes => 0,
+            Method::Bytes | Method::Expanded(_) => 0,
             Method::Runs(runs) => runs.apply(self.target.kernels.bytes, shards),
             Method::Column(code) => column::apply(code, &self.columns, None, shards),
             Method::Fourier(fourier) => fourier.apply(shards),
@@ -267,10 +279,13 @@ impl Program {
     /// Does the bytes from `done` on, each of which is a symbol. The inputs' columns start at `first`, and
     /// are `stride` apart.
     fn finish(&self, shards: &Shards, done: usize, first: usize, stride: usize) {
-        if done < shards.end() {
-            let (start, products) = self.bytes;
+        let (kernels, (start, products)) = (self.target.kernels.bytes, self.bytes);
+        if let Method::Expanded(tables) = &self.method {
+            let columns = Columns { elements: &tables[first..], stride, products };
+            bytewise::matrix::apply(kernels.expanded_rows, columns, shards, done);
+        } else if done < shards.end() {
             let columns = Columns { elements: &self.columns[start + first..], stride, products };
-            bytewise::matrix::apply(self.target.kernels.bytes, columns, shards, done);
+            bytewise::matrix::apply(kernels.rows, columns, shards, done);
         }
     }
 }

@@ -1,9 +1,9 @@
 //! For any matrix: the sums of a few outputs stay in registers across all inputs.
 
-use super::multiplier::Multiplier;
-use super::{ByteKernels, Products};
+use super::Products;
+use super::multiplier::{Constant, Multiplier};
 use crate::kernel::window::{Overlapping, Part, Whole};
-use crate::kernel::{Shards, Window};
+use crate::kernel::{Entry, Shards, Window};
 use crate::vector::Vector;
 
 /// The most bytes of each shard that one pass takes.
@@ -14,16 +14,19 @@ const TILES_LEN: usize = 12 << 10;
 
 /// The constants of input `i` start at `columns + i * stride`.
 #[derive(Clone, Copy)]
-pub struct Arguments {
-    columns: *const u8,
+pub struct Arguments<C> {
+    columns: *const C,
     stride: usize,
     products: &'static Products,
 }
 
+/// [`run`] for one output, for two, and so on.
+pub type Rows<C> = &'static [Entry<Arguments<C>>];
+
 /// A matrix over bytes. The inputs' columns are `stride` apart, which is 0 if they share one.
 #[derive(Clone, Copy)]
-pub(crate) struct Columns<'a> {
-    pub elements: &'a [u8],
+pub(crate) struct Columns<'a, C> {
+    pub elements: &'a [C],
     pub stride: usize,
     pub products: &'static Products,
 }
@@ -34,14 +37,14 @@ pub(crate) struct Columns<'a> {
 ///
 /// If the matrix is too small for the shards.
 #[inline]
-pub(crate) fn apply(kernels: &ByteKernels, matrix: Columns, shards: &Shards, start: usize) {
+pub(crate) fn apply<C: Copy>(kernels: Rows<C>, matrix: Columns<C>, shards: &Shards, start: usize) {
     let Columns { elements, stride, products } = matrix;
     assert!((shards.inputs() - 1) * stride + shards.outputs() <= elements.len());
     let arguments = Arguments { columns: elements.as_ptr(), stride, products };
     let start = start.clamp(shards.start, shards.len);
     // SAFETY: the table proves the CPU, and there is a constant for each input and output.
     unsafe {
-        match kernels.rows.get(shards.outputs().wrapping_sub(1)) {
+        match kernels.get(shards.outputs().wrapping_sub(1)) {
             Some(entry) => drop(entry(shards, &arguments, start)),
             None => in_groups(kernels, arguments, shards, start),
         }
@@ -53,8 +56,13 @@ pub(crate) fn apply(kernels: &ByteKernels, matrix: Columns, shards: &Shards, sta
 /// # Safety
 ///
 /// The CPU can run the kernels, the arguments are for these shards, and `start` is within them.
-unsafe fn in_groups(kernels: &ByteKernels, arguments: Arguments, shards: &Shards, start: usize) {
-    let groups = shards.outputs().div_ceil(kernels.rows.len()).max(1);
+unsafe fn in_groups<C: Copy>(
+    kernels: Rows<C>,
+    arguments: Arguments<C>,
+    shards: &Shards,
+    start: usize,
+) {
+    let groups = shards.outputs().div_ceil(kernels.len()).max(1);
     let (rows, longer_groups) = (shards.outputs() / groups, shards.outputs() % groups);
     let tile_len = (TILES_LEN >> shards.inputs().ilog2()).next_multiple_of(LONGEST_STEP);
     for start in (start..shards.len).step_by(tile_len) {
@@ -65,7 +73,7 @@ unsafe fn in_groups(kernels: &ByteKernels, arguments: Arguments, shards: &Shards
             tile.outputs = &shards.outputs[first..first + rows];
             let columns = arguments.columns.wrapping_add(first);
             // SAFETY: as the caller guarantees, for a part of the outputs and of the bytes.
-            unsafe { kernels.rows[rows - 1](&tile, &Arguments { columns, ..arguments }, start) };
+            unsafe { kernels[rows - 1](&tile, &Arguments { columns, ..arguments }, start) };
             tile.prefetch.inputs = false;
             first += rows;
         }
@@ -79,26 +87,30 @@ unsafe fn in_groups(kernels: &ByteKernels, arguments: Arguments, shards: &Shards
 /// The CPU can run `M`, the arguments are for these shards, there are `ROWS` outputs, and `start` is
 /// within them.
 #[inline(always)]
-pub unsafe fn run<M: Multiplier, const ROWS: usize, const X: usize>(
+pub unsafe fn run<M: Multiplier, C: Constant<M>, const ROWS: usize, const X: usize>(
     shards: &Shards,
-    arguments: &Arguments,
+    arguments: &Arguments<C>,
     start: usize,
 ) -> usize {
     let (mut offset, width) = (start, M::Vector::BYTES);
     // SAFETY: as the caller guarantees, and each window ends within the shards.
     unsafe {
         while shards.len - offset >= X * width {
-            pass::<M, ROWS, X>(shards, arguments, Whole { offset, planes: 1 });
+            pass::<M, C, ROWS, X>(shards, arguments, Whole { offset, planes: 1 });
             offset += X * width;
         }
         while offset < shards.len {
             let left = shards.len - offset;
             if const { X > 2 } && left > width {
                 let len = left.min(2 * width);
-                pass::<M, ROWS, 2>(shards, arguments, Overlapping(Part { offset, stride: 0, len }));
+                pass::<M, C, ROWS, 2>(
+                    shards,
+                    arguments,
+                    Overlapping(Part { offset, stride: 0, len }),
+                );
                 offset += len;
             } else {
-                pass::<M, ROWS, 1>(
+                pass::<M, C, ROWS, 1>(
                     shards,
                     arguments,
                     Part { offset, stride: 0, len: left.min(width) },
@@ -115,9 +127,9 @@ pub unsafe fn run<M: Multiplier, const ROWS: usize, const X: usize>(
 /// As for [`run`], and the window lies within the shards.
 #[inline(always)]
 #[allow(clippy::needless_range_loop, reason = "the indices are also addresses")]
-unsafe fn pass<M: Multiplier, const ROWS: usize, const X: usize>(
+unsafe fn pass<M: Multiplier, C: Constant<M>, const ROWS: usize, const X: usize>(
     shards: &Shards,
-    &Arguments { mut columns, stride, products }: &Arguments,
+    &Arguments { mut columns, stride, products }: &Arguments<C>,
     window: impl Window,
 ) {
     // SAFETY: as the caller guarantees.
@@ -127,8 +139,8 @@ unsafe fn pass<M: Multiplier, const ROWS: usize, const X: usize>(
             let first = operands::<M, X>(shards, input, window);
             let second = operands::<M, X>(shards, input + 1, window);
             for row in 0..ROWS {
-                let a = M::factor(products, *columns.add(row));
-                let b = M::factor(products, *columns.add(stride + row));
+                let a = C::factor(&*columns.add(row), products);
+                let b = C::factor(&*columns.add(stride + row), products);
                 for vector in 0..X {
                     let (a, b) = (M::product(&first[vector], &a), M::product(&second[vector], &b));
                     M::Vector::add_two(&mut sums[row][vector][0], &a, &b);
@@ -139,7 +151,7 @@ unsafe fn pass<M: Multiplier, const ROWS: usize, const X: usize>(
         while input < shards.inputs() {
             let operands = operands::<M, X>(shards, input, window);
             for row in 0..ROWS {
-                let factor = M::factor(products, *columns.add(row));
+                let factor = C::factor(&*columns.add(row), products);
                 for vector in 0..X {
                     M::add_product(&mut sums[row][vector][0], &operands[vector], &factor);
                 }

@@ -7,14 +7,16 @@ mod products;
 pub mod runs;
 
 use super::Entry;
-pub use products::Products;
+pub use products::{NibbleTables, Products};
 
 /// The kernels of one way to multiply, as [`bytewise_kernels!`](crate::bytewise_kernels) fills it in.
 pub struct ByteKernels {
     /// [`multiplier::Multiplier::NAME`].
     pub name: &'static str,
-    /// [`matrix::run`], for one output, for two, and so on.
-    pub rows: &'static [Entry<matrix::Arguments>],
+    /// The matrix kernel.
+    pub rows: matrix::Rows<u8>,
+    /// The same for a matrix that holds its constants' tables. Empty where no gain was measured.
+    pub expanded_rows: matrix::Rows<NibbleTables>,
     /// [`runs::run`].
     pub runs: Entry<runs::Arguments>,
     /// The points in one of its runs.
@@ -29,17 +31,19 @@ pub struct ByteKernels {
 ///
 /// - `features`: the target features to enable at each entry point, if any.
 /// - `vectors`: for one output, two and so on, how many of each the matrix kernel keeps in registers.
+/// - `expanded`: the same for [`ByteKernels::expanded_rows`], if there are any.
 /// - `run_len`: the vectors that an FFT keeps in registers, 8 or 16.
 #[macro_export]
 macro_rules! bytewise_kernels {
-    ($multiplier:ty, $(features: $features:literal,)? vectors: [$($rows:literal => $vectors:literal),*], run_len: $run_len:literal) => {{
+    ($multiplier:ty, $(features: $features:literal,)? vectors: [$($rows:literal => $vectors:literal),*], $(expanded: [$($expanded_rows:literal => $expanded_vectors:literal),*],)? run_len: $run_len:literal) => {{
         use $crate::kernel::Shards;
-        use $crate::kernel::bytewise::{ByteKernels, matrix, multiplier::Multiplier, runs};
+        use $crate::kernel::bytewise::multiplier::{Constant, Multiplier};
+        use $crate::kernel::bytewise::{ByteKernels, matrix, runs};
 
         $(#[target_feature(enable = $features)])?
-        unsafe fn rows<const ROWS: usize, const X: usize>(shards: &Shards, arguments: &matrix::Arguments, start: usize) -> usize {
+        unsafe fn rows<C: Constant<$multiplier>, const ROWS: usize, const X: usize>(shards: &Shards, arguments: &matrix::Arguments<C>, start: usize) -> usize {
             // SAFETY: an entry point needs what its loop does.
-            unsafe { matrix::run::<$multiplier, ROWS, X>(shards, arguments, start) }
+            unsafe { matrix::run::<$multiplier, C, ROWS, X>(shards, arguments, start) }
         }
 
         $(#[target_feature(enable = $features)])?
@@ -50,7 +54,8 @@ macro_rules! bytewise_kernels {
 
         static KERNELS: ByteKernels = ByteKernels {
             name: <$multiplier>::NAME,
-            rows: &[$(rows::<$rows, $vectors>),*],
+            rows: &[$(rows::<_, $rows, $vectors>),*],
+            expanded_rows: &[$($(rows::<_, $expanded_rows, $expanded_vectors>),*)?],
             runs: by_runs,
             run_len: $run_len,
             vector_len: size_of::<<$multiplier as Multiplier>::Vector>(),

@@ -1,6 +1,6 @@
 //! The three ways to multiply each byte of a vector by a constant.
 
-use super::Products;
+use super::{NibbleTables, Products};
 use crate::vector::{Affine, Shuffle, Vector, Words};
 use core::marker::PhantomData;
 
@@ -62,6 +62,32 @@ pub trait Multiplier {
     }
 }
 
+/// A form in which a matrix can hold its constants for `M`.
+pub trait Constant<M: Multiplier>: Copy {
+    /// Makes it ready.
+    ///
+    /// # Safety
+    ///
+    /// The CPU can run `M`.
+    unsafe fn factor(&self, products: &'static Products) -> M::Factor;
+}
+
+impl<M: Multiplier> Constant<M> for u8 {
+    #[inline(always)]
+    unsafe fn factor(&self, products: &'static Products) -> M::Factor {
+        // SAFETY: as the caller guarantees.
+        unsafe { M::factor(products, *self) }
+    }
+}
+
+impl<V: Shuffle> Constant<Nibbles<V>> for NibbleTables {
+    #[inline(always)]
+    unsafe fn factor(&self, _: &'static Products) -> [V; 2] {
+        // SAFETY: as the caller guarantees.
+        unsafe { [V::table(&self.0[0]), V::table(&self.0[1])] }
+    }
+}
+
 /// One instruction for a product: GFNI's.
 pub struct Gfni<V>(PhantomData<V>);
 
@@ -109,9 +135,8 @@ impl<V: Shuffle> Multiplier for Nibbles<V> {
 
     #[inline(always)]
     unsafe fn factor(products: &'static Products, constant: u8) -> [V; 2] {
-        let [low, high] = &products.nibbles[usize::from(constant)];
         // SAFETY: as the caller guarantees.
-        unsafe { [V::table(low), V::table(high)] }
+        unsafe { Constant::<Self>::factor(&products.nibbles[usize::from(constant)], products) }
     }
 
     #[inline(always)]
@@ -153,7 +178,7 @@ impl Multiplier for Tables {
 
     #[inline(always)]
     unsafe fn factor(products: &'static Products, constant: u8) -> Self::Factor {
-        &products.nibbles[usize::from(constant)]
+        &products.nibbles[usize::from(constant)].0
     }
 
     // Left to the compiler, as the FFT has hundreds of these.

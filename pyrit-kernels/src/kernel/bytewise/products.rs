@@ -1,12 +1,16 @@
 //! Each constant of a field of 256 elements, in the forms that the multipliers take.
 //!
-//! Kernels look a constant up as they go. So a plan holds only its matrix, and these stay in L1.
+//! Kernels look a constant up as they go, so that a plan need only hold its matrix. These stay in L1.
+
+/// A constant's products with every low nibble and every high nibble.
+#[derive(Clone, Copy)]
+#[repr(C, align(32))]
+pub struct NibbleTables(pub(super) [[u8; 16]; 2]);
 
 /// The constants of one field.
 #[repr(C, align(64))]
 pub struct Products {
-    /// A constant's products with every low nibble and every high nibble.
-    pub(super) nibbles: [[[u8; 16]; 2]; 256],
+    pub(crate) nibbles: [NibbleTables; 256],
     /// Multiplying by it as an 8×8 bit matrix. Byte `7 - i` has the input bits that make output bit `i`.
     pub(super) matrices: [u64; 256],
 }
@@ -26,7 +30,8 @@ impl Products {
 
     /// `overflow` is x⁸ in the field.
     const fn new(overflow: u8) -> Products {
-        let mut products = Products { nibbles: [[[0; 16]; 2]; 256], matrices: [0; 256] };
+        let mut products =
+            Products { nibbles: [NibbleTables([[0; 16]; 2]); 256], matrices: [0; 256] };
         let mut constant = 0;
         while constant < 256 {
             let (mut product, mut bit) = (constant as u8, 0);
@@ -34,7 +39,7 @@ impl Products {
                 let mut at = 0;
                 while at < 16 {
                     if at >> (bit % 4) & 1 == 1 {
-                        products.nibbles[constant][bit / 4][at] ^= product;
+                        products.nibbles[constant].0[bit / 4][at] ^= product;
                     }
                     if at < 8 && product >> at & 1 == 1 {
                         products.matrices[constant] |= 1 << (8 * (7 - at) + bit);
