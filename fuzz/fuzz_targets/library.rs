@@ -70,7 +70,7 @@ fn check(case: Case) {
     let Ok(codec) = built else { return assert!(k == 0 || !must_fit) };
     // The reference is slow, so wide codes get short shards.
     let len = usize::from(case.len) % (8000 / (k * (r + 4))).clamp(9, 1200);
-    let mut trial = Trial { codec, k, r, len, rng: fastrand::Rng::with_seed(case.seed) };
+    let mut trial = Trial { codec, len, rng: fastrand::Rng::with_seed(case.seed) };
     let within =
         |(start, end): (u16, u16)| usize::from(start) % (len + 2)..usize::from(end) % (len + 2);
     match case.job {
@@ -83,14 +83,12 @@ fn check(case: Case) {
         }
         Job::Update { index, range } => trial.update(usize::from(index) % k, within(range)),
         Job::Correct(damage) => trial.correct(&damage),
-        Job::Multiply(bits) => trial.multiply(bits, backend),
+        Job::Multiply(bits) => trial.multiply(bits),
     }
 }
 
 struct Trial {
     codec: Codec,
-    k: usize,
-    r: usize,
     len: usize,
     rng: fastrand::Rng,
 }
@@ -103,14 +101,15 @@ impl Trial {
     }
 
     fn encoded(&mut self) -> Shards {
-        let mut shards = self.random(self.k + self.r, self.len);
-        let (data, parity) = shards.split_at_mut(self.k);
+        let mut shards = self.random(self.codec.total_shards(), self.len);
+        let (data, parity) = shards.split_at_mut(self.codec.data_shards());
         self.codec.encode(data, parity).unwrap();
         shards
     }
 
     fn is_consistent(&self, shards: &Shards) -> bool {
-        self.codec.verify(&shards[..self.k], &shards[self.k..]).unwrap()
+        let (data, parity) = shards.split_at(self.codec.data_shards());
+        self.codec.verify(data, parity).unwrap()
     }
 
     fn rebuild(
@@ -124,7 +123,8 @@ impl Trial {
             |list: &[u8]| -> Vec<usize> { list.iter().map(|&index| index.into()).collect() };
         let (mut present, wanted) = (indices(present), indices(wanted));
         if present.is_empty() {
-            present = (0..self.k + self.r).filter(|index| !wanted.contains(index)).collect();
+            present =
+                (0..self.codec.total_shards()).filter(|index| !wanted.contains(index)).collect();
         }
         let Ok(plan) = self.codec.plan(&present, &wanted) else { return };
         let (shards, len) = (self.encoded(), self.len);
@@ -147,7 +147,7 @@ impl Trial {
 
     fn update(&mut self, index: usize, range: Range<usize>) {
         let mut shards = self.encoded();
-        let (data, parity) = shards.split_at_mut(self.k);
+        let (data, parity) = shards.split_at_mut(self.codec.data_shards());
         let Some(old) = data[index].get_mut(range.clone()) else { return };
         let new = self.random(1, old.len()).remove(0);
         self.codec.update_range(index, range.start, old, &new, parity).unwrap();
@@ -164,18 +164,23 @@ impl Trial {
         let wrong: Vec<usize> =
             (0..shards.len()).filter(|&index| damaged[index] != shards[index]).collect();
         let answer = self.codec.correct(&mut damaged);
-        assert!(wrong.len() > self.r / 2 || (answer.as_ref() == Ok(&wrong) && damaged == shards));
+        assert!(
+            wrong.len() > self.codec.parity_shards() / 2
+                || (answer.as_ref() == Ok(&wrong) && damaged == shards)
+        );
         assert!(answer.is_err() || self.is_consistent(&damaged));
     }
 
-    fn multiply(&mut self, bits: u8, backend: Backend) {
+    fn multiply(&mut self, bits: u8) {
         let (field, transform) = (self.codec.field(), self.codec.transform());
-        let mut rows = self.random(self.r, self.k);
+        let (k, r) = (self.codec.data_shards(), self.codec.parity_shards());
+        let mut rows = self.random(r, k);
         rows.iter_mut().flatten().for_each(|element| *element &= bits & (field.size() - 1) as u8);
-        let Ok(matrix) = Matrix::new(field, self.r, self.k, &rows.concat()) else { return };
+        let Ok(matrix) = Matrix::new(field, r, k, &rows.concat()) else { return };
         let len = self.len - self.len % field.bits();
-        let (inputs, mut outputs) = (self.random(self.k, len), self.random(self.r, len));
-        matrix.plan(transform).with_backend(backend).unwrap().apply(&inputs, &mut outputs).unwrap();
+        let (inputs, mut outputs) = (self.random(k, len), self.random(r, len));
+        let plan = matrix.plan(transform).with_backend(self.codec.backend()).unwrap();
+        plan.apply(&inputs, &mut outputs).unwrap();
         assert_eq!(outputs, reference::multiply(field, transform, &rows, &inputs));
     }
 }
