@@ -12,9 +12,16 @@ namespace {
 using ceph::bufferlist;
 using ceph::bufferptr;
 
+struct Flag {
+    uint64_t bit;
+    const char* name;
+    bool needs_any_slice;
+};
+
 // `tests/optimized.cc` tries the promise of each.
-constexpr std::pair<uint64_t, const char*> FLAGS[] = {
-    {1, "partialread"}, {2, "partialwrite"}, {4, "zeroinout"}, {16, "paritydelta"}, {64, "optimizedsupport"},
+constexpr Flag FLAGS[] = {
+    {1, "partialread", false}, {2, "partialwrite", true},       {4, "zeroinout", false},
+    {16, "paritydelta", true}, {64, "optimizedsupport", false},
 };
 
 Indices indices_of(const ShardSet& set) {
@@ -166,13 +173,17 @@ void Code::apply_delta(const Slices& deltas, Slices& parity) {
 
 uint64_t Code::get_supported_optimizations() const {
     uint64_t all = 0;
-    for (const auto& flag : FLAGS) all |= flag.first;
+    for (const Flag& flag : FLAGS) {
+        if (!flag.needs_any_slice || coder_.codes_any_slice()) all |= flag.bit;
+    }
     return all;
 }
 
 std::string Code::get_optimizations_flags_string() const {
     std::string names;
-    for (const auto& flag : FLAGS) names.append(names.empty() ? "" : ",").append(flag.second);
+    for (const Flag& flag : FLAGS) {
+        if (get_supported_optimizations() & flag.bit) names.append(names.empty() ? "" : ",").append(flag.name);
+    }
     return names;
 }
 

@@ -15,6 +15,10 @@ void Coder::set_up(Settings settings) {
     plans_.clear();
 }
 
+// The OSD sees to it that a slice is whole pages long, but not that it starts at one, and does not tell us
+// where it starts. Only in a chunk of one page is there no other place.
+bool Coder::codes_any_slice() const { return settings_.stripe_unit == PIECE_LEN; }
+
 size_t Coder::checked_index(int index) const {
     if (index < 0 || static_cast<unsigned>(index) >= k() + m()) throw Error(EINVAL, "no such chunk");
     return static_cast<size_t>(index);

@@ -49,6 +49,22 @@ std::string name_of(uint32_t wanted, const Names& names) {
     throw Error(EINVAL, "the library chose the setting " + std::to_string(wanted) + ", which has no name");
 }
 
+// Ceph writes sizes as 4096, 4096B, 4K, 4Ki, 4KB or 4KiB. What is not a size is for the monitor to refuse.
+uint64_t stripe_unit(const Profile& profile) {
+    const auto given = profile.find("stripe_unit");
+    if (given == profile.end()) return 0;
+    const std::string& text = given->second;
+    const char *const start = text.data() + (text[0] == '+'), *const stop = text.data() + text.size();
+    uint32_t number = 0;
+    const auto [end, error] = std::from_chars(start, stop, number);
+    if (error != std::errc()) return 0;
+    const std::string suffix(end, stop);
+    if (suffix.empty() || suffix == "B") return number;
+    const size_t power = std::string("KMG").find(suffix[0]);
+    const bool is_size = power != std::string::npos && std::set<std::string>{"", "i", "B", "iB"}.count(suffix.substr(1));
+    return is_size ? uint64_t{number} << 10 * (power + 1) : 0;
+}
+
 }  // namespace
 
 Settings complete(Profile& profile) {
@@ -77,7 +93,7 @@ Settings complete(Profile& profile) {
     options.transform = choice(profile, "transform", TRANSFORMS);
     pyrit_codec* codec = nullptr;
     check(pyrit_codec_new(k, m, &options, &codec));
-    Settings settings{k, m, std::shared_ptr<pyrit_codec>(codec, pyrit_codec_free)};
+    Settings settings{k, m, std::shared_ptr<pyrit_codec>(codec, pyrit_codec_free), stripe_unit(profile)};
     check(pyrit_codec_options(codec, &options));
     profile["field"] = name_of(options.field, FIELDS);
     profile["transform"] = name_of(options.transform, TRANSFORMS);

@@ -13,6 +13,8 @@ struct Settings {
     unsigned k = 0;
     unsigned m = 0;
     std::shared_ptr<const pyrit_codec> codec;
+    // 0 if the profile does not say. The pool then has the monitors' default of its day, which we never see.
+    uint64_t stripe_unit = 0;
 };
 
 // Writes every default into the profile, so that no later release can read it another way.

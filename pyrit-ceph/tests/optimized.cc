@@ -130,12 +130,31 @@ void the_fewest_chunks_are_read(const CodePointer& code) {
     REQUIRE(code->minimum_to_decode_with_cost(set_of({0}), costs, &cheapest) == 0 && cheapest.words[0] == 0b111100);
 }
 
+// The stored profile stays as it is, so that older plugins read it too, and gains no unit that its pool may not have.
+void the_ring_writes_in_part_only_at_4096(const std::string& folder) {
+    const auto flags = [&](const pyrit::Profile& profile) {
+        const CodePointer code = load(folder, "pyrit", 4, 2, profile);
+        REQUIRE(code->get_profile().count("stripe_unit") == profile.count("stripe_unit"));
+        return std::pair{code->get_supported_optimizations(), code->get_optimizations_flags_string()};
+    };
+    const std::pair<uint64_t, std::string> whole_chunks{1 | 4 | 64, "partialread,zeroinout,optimizedsupport"};
+    REQUIRE(flags({}) == whole_chunks);
+    REQUIRE(flags({{"field", "gf16"}, {"transform", "embedding"}}) == whole_chunks);
+    for (const char* unit : {"8192", "16K", "64Ki", "4M", "4096K", "40960", "4", "", "4k", "4KK", "-4096", "4294971392"}) {
+        REQUIRE(flags({{"stripe_unit", unit}}) == whole_chunks);
+    }
+    for (const char* unit : {"4096", "4096B", "+4096", "4K", "4Ki", "4KB", "4KiB"}) {
+        REQUIRE(flags({{"stripe_unit", unit}}).first == (1 | 2 | 4 | 16 | 64));
+    }
+}
+
 int main(int argc, char** argv) {
     REQUIRE(argc == 2);
     std::mt19937 random(1);
     the_fewest_chunks_are_read(load(argv[1], "pyrit", 4, 2));
+    the_ring_writes_in_part_only_at_4096(argv[1]);
     for (const auto& [k, m] : {std::pair{2u, 1u}, {4u, 2u}, {17u, 3u}, {3u, 5u}, {70u, 4u}}) {
-        const CodePointer code = load(argv[1], "pyrit", k, m);
+        const CodePointer code = load(argv[1], "pyrit", k, m, {{"stripe_unit", "4K"}});
         REQUIRE(code->get_supported_optimizations() == (1 | 2 | 4 | 16 | 64));
         REQUIRE(code->get_optimizations_flags_string() == "partialread,partialwrite,zeroinout,paritydelta,optimizedsupport");
         for (unsigned round = 0; round < 100; round++) {
