@@ -62,6 +62,9 @@ static int check_file(const char *path) {
         if (strcmp(code, "Vandermonde") == 0) options.construction = PYRIT_CONSTRUCTION_VANDERMONDE;
         if (strcmp(code, "IsalCauchy") == 0) options.construction = PYRIT_CONSTRUCTION_ISAL_CAUCHY;
         if (strcmp(code, "Zfec") == 0) options.construction = PYRIT_CONSTRUCTION_ZFEC;
+        if (strcmp(code, "IsalVandermonde") == 0)
+            options.construction = PYRIT_CONSTRUCTION_ISAL_VANDERMONDE;
+        if (strcmp(code, "Jerasure") == 0) options.construction = PYRIT_CONSTRUCTION_JERASURE;
         if (holds(kind, &options, k, r, len, expected)) {
             passed++;
         } else {

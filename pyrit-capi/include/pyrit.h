@@ -90,6 +90,18 @@
 #define PYRIT_CONSTRUCTION_ZFEC 5
 
 /**
+ * Bytewise, with the bytes of ISA-L's gf_gen_rs_matrix. It takes only the shapes in which every loss can be
+ * rebuilt: k or r at most 3, one of them 4 and the other at most 21, or 5+5.
+ */
+#define PYRIT_CONSTRUCTION_ISAL_VANDERMONDE 6
+
+/**
+ * Bytewise, with the bytes of Jerasure's reed_sol_van at w = 8. The last parity shard changes with r, so
+ * parity cannot be added later, and r must be the writer's.
+ */
+#define PYRIT_CONSTRUCTION_JERASURE 7
+
+/**
  * For any CPU.
  */
 #define PYRIT_BACKEND_PORTABLE 1

@@ -34,6 +34,12 @@ pub const PYRIT_CONSTRUCTION_VANDERMONDE: u32 = 3;
 pub const PYRIT_CONSTRUCTION_ISAL_CAUCHY: u32 = 4;
 /// Bytewise, with the bytes of zfec.
 pub const PYRIT_CONSTRUCTION_ZFEC: u32 = 5;
+/// Bytewise, with the bytes of ISA-L's gf_gen_rs_matrix. It takes only the shapes in which every loss can be
+/// rebuilt: k or r at most 3, one of them 4 and the other at most 21, or 5+5.
+pub const PYRIT_CONSTRUCTION_ISAL_VANDERMONDE: u32 = 6;
+/// Bytewise, with the bytes of Jerasure's reed_sol_van at w = 8. The last parity shard changes with r, so
+/// parity cannot be added later, and r must be the writer's.
+pub const PYRIT_CONSTRUCTION_JERASURE: u32 = 7;
 
 /// For any CPU.
 pub const PYRIT_BACKEND_PORTABLE: u32 = 1;
@@ -78,12 +84,14 @@ const TRANSFORMS: [(u32, Transform); 2] = [
     (PYRIT_TRANSFORM_EMBEDDING, Transform::Embedding),
     (PYRIT_TRANSFORM_PARITY, Transform::Parity),
 ];
-const CONSTRUCTIONS: [(u32, Construction); 5] = [
+const CONSTRUCTIONS: [(u32, Construction); 7] = [
     (PYRIT_CONSTRUCTION_CAUCHY, Construction::Cauchy),
     (PYRIT_CONSTRUCTION_FOURIER, Construction::Fourier),
     (PYRIT_CONSTRUCTION_VANDERMONDE, Construction::Vandermonde),
     (PYRIT_CONSTRUCTION_ISAL_CAUCHY, Construction::IsalCauchy),
     (PYRIT_CONSTRUCTION_ZFEC, Construction::Zfec),
+    (PYRIT_CONSTRUCTION_ISAL_VANDERMONDE, Construction::IsalVandermonde),
+    (PYRIT_CONSTRUCTION_JERASURE, Construction::Jerasure),
 ];
 const BACKENDS: [(u32, Backend); 6] = [
     (PYRIT_BACKEND_PORTABLE, Backend::Portable),

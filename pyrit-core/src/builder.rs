@@ -2,6 +2,7 @@
 
 use crate::construction::Shape;
 use crate::engine::Engine;
+use crate::math::powers;
 use crate::{Backend, Codec, Construction, Error, Field, Transform};
 
 /// The settings of a [`Codec`], from [`Codec::builder`].
@@ -106,8 +107,8 @@ impl Builder {
     ///
     /// # Errors
     ///
-    /// If `k` is zero, the field does not hold the shape, the construction does not take the field
-    /// or the transform, or the CPU lacks the backend.
+    /// If `k` is zero, the field does not hold the shape, the construction does not take the shape,
+    /// the field or the transform, or the CPU lacks the backend.
     pub fn build(self) -> Result<Codec, Error> {
         let Shape { construction, data, parity } = self.shape;
         if data == 0 {
@@ -127,6 +128,9 @@ impl Builder {
                 return Err(Error::FourierShape { data, parity, field });
             }
             _ if !holds_all(&field) => return Err(Error::TooManyShards { data, parity, field }),
+            (Construction::IsalVandermonde, _) if !powers::is_safe(data, parity) => {
+                return Err(Error::IsalVandermondeShape { data, parity });
+            }
             (Construction::Cauchy, Some(transform)) => transform,
             (Construction::Cauchy, None) if data < parity => Transform::Parity,
             (_, None | Some(Transform::Embedding)) => Transform::Embedding,

@@ -2,6 +2,7 @@
 
 use crate::construction::Shape;
 use crate::engine::Engine;
+use crate::math::powers;
 use crate::shards::{self, IndexSet, List};
 use crate::{Backend, Builder, Construction, Error, Field, Plan, Transform};
 use alloc::{boxed::Box, sync::Arc, vec::Vec};
@@ -101,6 +102,7 @@ impl Codec {
         }
         self.shape
             .with_code(self.field(), |code| code.element(self.shape.data, parity_row, data_column))
+            .unwrap_or_else(|| powers::element(parity_row, data_column))
     }
 
     /// Computes the `r` parity shards of the `k` data shards, overwriting whatever they held.

@@ -2,9 +2,9 @@
 
 use crate::Field;
 use crate::engine::Engine;
-use crate::math::bytewise::{Evaluation, IsalCauchy};
+use crate::math::bytewise::{Evaluation, IsalCauchy, Jerasure};
 use crate::math::code::{Code, Decoding};
-use crate::math::{cauchy::Cauchy, fft, fourier, fourier::Fourier, runs};
+use crate::math::{cauchy::Cauchy, fft, fourier, fourier::Fourier, powers, runs};
 use pyrit_kernels::{Hints, Network, Program, Runs};
 
 /// The matrix of a code. Each gives other parity bytes.
@@ -25,7 +25,7 @@ pub enum Construction {
     /// tape-reed-solomon.
     ///
     /// The bytewise constructions take only [`Field::Bytes`], and no parity transform. Their shards can be
-    /// cut and padded anywhere, and parity can be added later.
+    /// cut and padded anywhere. In all but [`Construction::Jerasure`], parity can be added later.
     ///
     /// ```
     /// use pyrit_core::{Codec, Construction, Field};
@@ -39,6 +39,17 @@ pub enum Construction {
     IsalCauchy,
     /// Bytewise, with the bytes of zfec.
     Zfec,
+    /// Bytewise, with the bytes of ISA-L's `gf_gen_rs_matrix`. Parity shards 0 and 1 are RAID-6's P and Q.
+    ///
+    /// It takes only the shapes in which every loss of `r` shards can be rebuilt: those where `k` or `r` is
+    /// at most 3, those where one is 4 and the other at most 21, and 5+5.
+    IsalVandermonde,
+    /// Bytewise, with the bytes of Jerasure's `reed_sol_van` at `w = 8`. Parity shard 0 is the XOR of the
+    /// data.
+    ///
+    /// Parity cannot be added later: from `r = 2` on, the last shard changes with `r`. So build the codec
+    /// with the writer's `r`, even if the last shards are lost.
+    Jerasure,
 }
 
 impl Construction {
@@ -64,20 +75,27 @@ impl Shape {
         }
     }
 
-    pub fn with_code<T>(&self, field: Field, work: impl FnOnce(&dyn Code) -> T) -> T {
-        match self.construction {
+    /// `None` for the one construction that is no [`Code`], which [`powers`] serves.
+    pub fn with_code<T>(&self, field: Field, work: impl FnOnce(&dyn Code) -> T) -> Option<T> {
+        Some(match self.construction {
             Construction::Cauchy => work(&Cauchy::of(field)),
             Construction::Fourier => work(&Fourier::new(field, self.data, self.parity)),
             Construction::Vandermonde => work(&Evaluation::Vandermonde),
             Construction::IsalCauchy => work(&IsalCauchy),
             Construction::Zfec => work(&Evaluation::Zfec),
-        }
+            Construction::IsalVandermonde => return None,
+            Construction::Jerasure => work(&Jerasure { parity: self.parity }),
+        })
     }
 
     /// From the `k` shards `sources`, in ascending order, to the shards `wanted`.
     pub fn program(&self, engine: &Engine, sources: &[usize], wanted: &[usize]) -> Program {
         let decoding = |field| self.with_code(field, |code| code.decoding(sources, wanted));
-        let (planes, size) = (decoding(engine.field), (sources.len(), wanted.len()));
+        let size = (sources.len(), wanted.len());
+        let Some(planes) = decoding(engine.field) else {
+            let fill = |matrix: &mut [u8], _: &mut [u8]| powers::fill(sources, wanted, matrix);
+            return Program::new(engine.target(), size, Hints::default(), fill);
+        };
         // No FFT copies a shard.
         let suits_fft = || wanted.iter().all(|shard| sources.binary_search(shard).is_err());
         let network = self.network(engine, &planes, sources, suits_fft);
@@ -87,8 +105,10 @@ impl Shape {
         let hints = Hints { network: network.as_ref(), runs, cauchy };
         Program::new(engine.target(), size, hints, |matrix, tail| {
             planes.fill(sources, wanted, matrix);
-            if !tail.is_empty() {
-                decoding(Field::Gf256).fill(sources, wanted, tail);
+            if !tail.is_empty()
+                && let Some(bytes) = decoding(Field::Gf256)
+            {
+                bytes.fill(sources, wanted, tail);
             }
         })
     }

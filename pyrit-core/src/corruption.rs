@@ -3,7 +3,7 @@
 //! The kernels check whole stretches against the shards that are still trusted. Only where they
 //! disagree is one codeword decoded the slow way, which names at least one more shard to distrust.
 
-use crate::math::{locator, ring::Ring};
+use crate::math::{locator, powers, ring::Ring};
 use crate::shards::{self, List};
 use crate::{Codec, Error, Field, Plan};
 use alloc::vec::Vec;
@@ -75,9 +75,11 @@ impl Codec {
                 disagreement(&check, shards, start..len.min(start + stretch_len))
             {
                 let (field, word) = self.codeword(shards, offset, bit);
-                let found = self.shape.with_code(field, |code| {
-                    locator::wrong_symbols(code, self.data_shards(), &word)
-                });
+                let k = self.data_shards();
+                let found = self
+                    .shape
+                    .with_code(field, |code| locator::wrong_symbols(code, k, &word))
+                    .unwrap_or_else(|| powers::wrong_symbols(k, &word));
                 let known = wrong.len();
                 wrong.extend(found.unwrap_or_default());
                 wrong.sort_unstable();

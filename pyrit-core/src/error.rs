@@ -1,6 +1,6 @@
 //! What can be wrong with a call.
 
-use crate::math::fourier;
+use crate::math::{fourier, powers};
 use crate::{Backend, Construction, Field, Transform};
 use core::fmt;
 
@@ -60,6 +60,9 @@ pub enum Error {
     ConstructionField { construction: Construction, field: Field },
     /// A bytewise `construction` has no ring, and so does not take `transform`.
     BytewiseTransform { construction: Construction, transform: Transform },
+    /// In [`Construction::IsalVandermonde`], some losses of `parity` among `data + parity` shards could
+    /// not be rebuilt.
+    IsalVandermondeShape { data: usize, parity: usize },
 }
 
 impl fmt::Display for Error {
@@ -98,6 +101,14 @@ impl fmt::Display for Error {
                     "the {construction:?} construction is bytewise, and has no {transform:?} transform"
                 )
             }
+            &IsalVandermondeShape { data, parity } => write!(
+                f,
+                "the IsalVandermonde construction of {data}+{parity} cannot rebuild every loss of \
+                 {parity} shards, as parts of its matrix are singular: {}+{parity} or {data}+{} can, \
+                 and so can any shape of IsalCauchy",
+                powers::most_beside(parity),
+                powers::most_beside(data)
+            ),
             UnavailableBackend { backend } => {
                 write!(f, "this CPU cannot run the {backend:?} backend")
             }

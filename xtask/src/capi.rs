@@ -175,6 +175,7 @@ pub fn test(shell: &Shell) -> Result<()> {
     };
     let mut vectors = user.read_dir(root().join("pyrit-core/tests/golden"))?;
     vectors.push(root().join("pyrit-core/tests/golden_bytewise/vectors.txt"));
+    vectors.push(root().join("pyrit-core/tests/golden_isal_jerasure/vectors.txt"));
     build("golden", &[])?;
     ensure!(
         cmd!(user, "readelf -d golden").read()?.contains(SONAME),

@@ -1,4 +1,4 @@
-//! The three codes over bytes that other libraries write.
+//! The generalized Reed-Solomon codes over bytes that other libraries write.
 
 use super::code::{Code, Decoding, Position};
 use super::field::Field;
@@ -61,5 +61,35 @@ impl Code for IsalCauchy {
 
     fn position(&self, _: usize, shard: usize) -> Position {
         Position { point: shard as u8, log_scale: 0 }
+    }
+}
+
+/// A Cauchy matrix on the shards' numbers, but with the last shard at infinity, and scaled so that its
+/// first row and its first column are ones.
+pub struct Jerasure {
+    pub parity: usize,
+}
+
+impl Code for Jerasure {
+    fn field(&self) -> Field {
+        Field::Bytes
+    }
+
+    /// Only the last shard can have the number 255, so x → 1 / (x + 255) makes every point finite. With
+    /// x' and y' the new points, 1 / (x + y) is x' · y' / (x' + y'), and the scales take up x' and y'.
+    fn position(&self, k: usize, shard: usize) -> Position {
+        if shard + 1 == k + self.parity {
+            return Position { point: 0, log_scale: 0 };
+        }
+        let logs = Field::Bytes.logs();
+        let log = |number: usize| logs.log(number as u8);
+        let log_point = 255 - log(shard ^ 255);
+        let log_scale = match (shard < k, self.parity) {
+            // The row at infinity is the first row too, and so is ones already.
+            (true, ..=1) => log_point,
+            (true, _) => log_point + log(k ^ shard) + 255 - log(k),
+            (false, _) => 2 * 255 - log_point - log(shard),
+        };
+        Position { point: logs.power(log_point), log_scale: log_scale % 255 }
     }
 }

@@ -11,6 +11,7 @@ pub mod fft;
 pub mod field;
 pub mod fourier;
 pub mod locator;
+pub mod powers;
 #[allow(dead_code, reason = "the kernels get most of it as generated tables")]
 pub mod ring;
 pub mod runs;

@@ -80,8 +80,8 @@ fn the_widest_shapes() {
 fn random_losses_of_random_shapes() {
     let rng = &mut Rng::with_seed(122);
     for round in 0..150 {
-        let k = rng.usize(1..=[20, 64, 200][round / 3 % 3]);
-        let codec = bytewise(BYTEWISE[round % 3], k, rng.usize(1..=(256 - k).min(2 * k)));
+        let k = rng.usize(1..=[20, 64, 200][round % 3]);
+        let codec = bytewise(BYTEWISE[round % 4], k, rng.usize(1..=(256 - k).min(2 * k)));
         check_random_losses(rng, &codec);
     }
 }
@@ -89,7 +89,7 @@ fn random_losses_of_random_shapes() {
 #[test]
 fn shards_can_be_cut_and_padded_anywhere() {
     let rng = &mut Rng::with_seed(123);
-    for codec in BYTEWISE.map(|construction| bytewise(construction, 5, 3)) {
+    for codec in all_bytewise().map(|construction| bytewise(construction, 5, 3)) {
         assert_eq!((codec.field(), codec.block_len()), (Field::Bytes, 1));
         let shards = stripe(rng, &codec, 700);
         for cut in 0..700 {
@@ -97,7 +97,38 @@ fn shards_can_be_cut_and_padded_anywhere() {
                 shards.iter().map(|shard| [&shard[cut..], &[0; 5]].concat()).collect();
             assert!(codec.verify(&pieces[..5], &pieces[5..]).unwrap());
         }
-        assert!(bytewise(codec.construction(), 5, 2).verify(&shards[..5], &shards[5..7]).unwrap());
+    }
+}
+
+#[test]
+fn parity_can_be_added_later_but_for_the_last_shard_of_jerasure() {
+    let rng = &mut Rng::with_seed(126);
+    for construction in all_bytewise() {
+        let shards = stripe(rng, &bytewise(construction, 5, 5), 40);
+        for r in 0..5 {
+            let mut parity = random_shards(rng, r, 40);
+            bytewise(construction, 5, r).encode(&shards[..5], &mut parity).unwrap();
+            for (row, shard) in parity.iter().enumerate() {
+                let changes = construction == Construction::Jerasure && row > 0 && row == r - 1;
+                assert_eq!(*shard != shards[5 + row], changes, "{construction:?}, {row} of {r}");
+            }
+        }
+    }
+}
+
+#[test]
+fn jerasure_has_its_formula_in_small_and_in_full_shapes() {
+    let rng = &mut Rng::with_seed(127);
+    let small = (1..=9).flat_map(|k| (0..=5).map(move |r| (k, r)));
+    for (k, r) in small.chain([(255, 1), (254, 1), (254, 2), (253, 3), (2, 254)]) {
+        let codec = bytewise(Construction::Jerasure, k, r);
+        check_random_losses(rng, &codec);
+        // The last shard is at infinity, which the locator sees as the point zero.
+        let mut shards = stripe(rng, &codec, 9);
+        if r >= 2 {
+            shards[k + r - 1][4] ^= 1;
+            assert_eq!(codec.find_corrupt(&shards), Ok(vec![k + r - 1]));
+        }
     }
 }
 

@@ -6,7 +6,7 @@ use fastrand::Rng;
 use pyrit_core::{Codec, Error};
 
 /// Damages `count` shards and returns their numbers: all in one bit, or each in its own way.
-fn damage(rng: &mut Rng, shards: &mut [Vec<u8>], count: usize) -> Vec<usize> {
+pub fn damage(rng: &mut Rng, shards: &mut [Vec<u8>], count: usize) -> Vec<usize> {
     let len = shards[0].len();
     let mut wrong = shuffled(rng, shards.len())[..count].to_vec();
     let (together, place) = (rng.bool(), rng.usize(..len));

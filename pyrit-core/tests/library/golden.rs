@@ -1,6 +1,6 @@
 //! The committed vectors, which pin what a round trip cannot.
 
-use crate::support::{BYTEWISE, FIELDS, TRANSFORMS, on_every_backend};
+use crate::support::{FIELDS, TRANSFORMS, all_bytewise, on_every_backend};
 use pyrit_core::{Codec, Construction, Field, Transform};
 use std::fmt::Debug;
 
@@ -36,9 +36,10 @@ fn golden_vectors_hold_on_every_backend() {
         .lines()
         .chain(include_str!("../golden/fourier.txt").lines())
         .chain(include_str!("../golden_bytewise/vectors.txt").lines())
+        .chain(include_str!("../golden_isal_jerasure/vectors.txt").lines())
         .filter(|line| !line.starts_with('#'))
         .collect();
-    assert!(lines.len() >= 45 + 14 + 27);
+    assert!(lines.len() >= 45 + 14 + 27 + 24);
     for line in lines {
         match line.split(' ').collect::<Vec<_>>()[..] {
             ["matrix", field, expected] => {
@@ -49,7 +50,7 @@ fn golden_vectors_hold_on_every_backend() {
                 let fields = FIELDS.into_iter().chain([Field::Bytes]);
                 let builder = Codec::builder(k, r).field(named(fields, field));
                 let builder = match transform {
-                    _ if field == "Bytes" => builder.construction(named(BYTEWISE, transform)),
+                    _ if field == "Bytes" => builder.construction(named(all_bytewise(), transform)),
                     "Fourier" => builder.construction(Construction::Fourier),
                     _ => builder.transform(named(TRANSFORMS, transform)),
                 };

@@ -9,6 +9,7 @@ mod fourier;
 mod golden;
 #[cfg(unix)]
 mod guard_pages;
+mod isal_vandermonde;
 mod kernels;
 mod large;
 mod operations;

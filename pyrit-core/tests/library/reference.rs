@@ -107,6 +107,7 @@ fn bytewise_coefficients(construction: Construction, k: usize, r: usize) -> Vec<
         std::iter::successors(Some(1), |&power| Some(times(power, 2))).take(255).collect();
     let inverse =
         |a: u8| powers[(255 - powers.iter().position(|&power| power == a).unwrap()) % 255];
+    let over = |a: usize, b: usize| times(a as u8, inverse(b as u8));
     let point = |n: usize| {
         if construction == Construction::Zfec && n > 0 { powers[n - 1] } else { n as u8 }
     };
@@ -115,6 +116,10 @@ fn bytewise_coefficients(construction: Construction, k: usize, r: usize) -> Vec<
     let divisors: Vec<u8> = (0..k).map(|i| inverse(distances(i, i))).collect();
     let element = |j: usize, i: usize| match construction {
         Construction::IsalCauchy => inverse(((k + j) ^ i) as u8),
+        Construction::IsalVandermonde => powers[i * j % 255],
+        Construction::Jerasure if j == 0 => 1,
+        Construction::Jerasure if j == r - 1 => over(k ^ i, k),
+        Construction::Jerasure => times(over(k ^ i, k), over(k + j, (k + j) ^ i)),
         _ => times(distances(i, k + j), divisors[i]),
     };
     (0..r).map(|j| (0..k).map(|i| element(j, i)).collect()).collect()

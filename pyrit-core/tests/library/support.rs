@@ -7,8 +7,17 @@ use pyrit_core::{Backend, Builder, Codec, Construction, Field, Transform};
 pub const FIELDS: [Field; 3] = [Field::Gf16, Field::Gf64, Field::Gf256];
 pub const TRANSFORMS: [Transform; 2] = [Transform::Embedding, Transform::Parity];
 
-pub const BYTEWISE: [Construction; 3] =
-    [Construction::Vandermonde, Construction::IsalCauchy, Construction::Zfec];
+/// Those that take every shape.
+pub const BYTEWISE: [Construction; 4] = [
+    Construction::Vandermonde,
+    Construction::IsalCauchy,
+    Construction::Zfec,
+    Construction::Jerasure,
+];
+
+pub fn all_bytewise() -> impl Iterator<Item = Construction> {
+    BYTEWISE.into_iter().chain([Construction::IsalVandermonde])
+}
 
 pub fn bytewise(construction: Construction, k: usize, r: usize) -> Codec {
     Codec::builder(k, r).construction(construction).build().unwrap()
@@ -96,7 +105,11 @@ pub fn random_codec(rng: &mut Rng, least_parity: usize) -> Codec {
     let backend = rng.choice(Backend::available().collect::<Vec<_>>()).unwrap();
     let builder = Codec::builder(k, total - k).field(field).backend(backend);
     match field {
-        Field::Bytes => builder.construction(BYTEWISE[rng.usize(..3)]).build().unwrap(),
+        Field::Bytes => {
+            let built =
+                all_bytewise().filter_map(|one| builder.clone().construction(one).build().ok());
+            rng.choice(built.collect::<Vec<_>>()).unwrap()
+        }
         _ => builder.transform(TRANSFORMS[rng.usize(..2)]).build().unwrap(),
     }
 }
