@@ -64,7 +64,7 @@ impl Codec {
 
     fn locate(&self, shards: &[&[u8]]) -> Result<Vec<usize>, Error> {
         let len = shards[0].len();
-        shards::check_lengths(shards, len, |index| index)?;
+        shards::check_even(shards, |index| index)?;
         let limit = self.parity_shards() / 2;
         let mut wrong = Vec::new();
         let mut check = self.encoder().clone();

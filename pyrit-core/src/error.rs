@@ -17,7 +17,8 @@ pub enum Error {
     UnavailableBackend { backend: Backend },
     /// The argument named `list` has `found` shards, not `expected`.
     ShardCount { list: &'static str, expected: usize, found: usize },
-    /// The shard numbered `index` has `found` bytes, not `expected`.
+    /// The shard numbered `index` has `found` bytes, not `expected`. Where the shards of a call differ, it
+    /// is the first that differs from most, or an empty one.
     ShardLength { index: usize, expected: usize, found: usize },
     /// `index` is not below `count`, the number of shards that it could name.
     IndexOutOfRange { index: usize, count: usize },
@@ -115,6 +116,11 @@ impl fmt::Display for Error {
             ShardCount { list, expected, found } => {
                 write!(f, "`{list}` has {found} shards, expected {expected}")
             }
+            ShardLength { index, expected, found: 0 } => write!(
+                f,
+                "shard {index} has 0 bytes, expected {expected}: it is empty, which does not mark it \
+                 as lost"
+            ),
             ShardLength { index, expected, found } => {
                 write!(f, "shard {index} has {found} bytes, expected {expected}")
             }

@@ -75,7 +75,7 @@ impl<'a> Incremental<'a> {
         shards::check_count(name, outputs.len(), plan.wanted.len())?;
         let len = outputs.first().map(|shard| shard.len());
         if let Some(len) = len {
-            shards::check_lengths(&outputs, len, |at| plan.wanted[at])?;
+            shards::check_even(&outputs, |at| plan.wanted[at])?;
             plan.check_multiple(len)?;
         }
         Ok(Incremental { plan, outputs, len, added: IndexSet::default() })

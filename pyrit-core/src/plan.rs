@@ -5,8 +5,9 @@ use crate::engine::Engine;
 use crate::shards;
 use crate::{Backend, Error, Field};
 use alloc::vec::Vec;
+use arrayvec::ArrayVec;
 use core::fmt;
-use pyrit_kernels::{Outputs, Program, Room, Stripe, Uneven};
+use pyrit_kernels::{MAX_SHARDS, Outputs, Program, Room, Stripe, Uneven};
 
 /// Computes some shards from others, in one pass, as often as you like.
 ///
@@ -97,24 +98,44 @@ impl Plan {
         outputs: &mut [impl AsMut<[u8]>],
     ) -> Result<(), Error> {
         let mut room = Room::EMPTY;
-        let stripe =
-            Stripe::gather(&mut room, inputs, outputs).map_err(|uneven| self.name(uneven))?;
+        let stripe = match Stripe::gather(&mut room, inputs, outputs) {
+            Ok(stripe) => stripe,
+            Err(uneven) => return Err(self.name(uneven, inputs, outputs)),
+        };
         self.check_multiple(stripe.shard_len())?;
         self.engine.run(&self.program, stripe);
         Ok(())
     }
 
+    /// `uneven` differs from the first shard, which may be the one at fault.
     #[cold]
-    fn name(&self, Uneven { at, expected, found }: Uneven) -> Error {
-        let index = self.sources.iter().chain(&self.wanted).copied().nth(at).unwrap_or(at);
-        Error::ShardLength { index, expected, found }
+    #[inline(never)]
+    fn name(
+        &self,
+        Uneven { at, expected, found }: Uneven,
+        inputs: &[impl AsRef<[u8]>],
+        outputs: &mut [impl AsMut<[u8]>],
+    ) -> Error {
+        let mut lengths = ArrayVec::<_, { 2 * MAX_SHARDS }>::new();
+        lengths.extend(inputs.iter().map(|shard| shard.as_ref().len()));
+        lengths.extend(outputs.iter_mut().map(|shard| shard.as_mut().len()));
+        // These two stand, whatever the shards say now.
+        (lengths[0], lengths[at]) = (expected, found);
+        self.check_alike(lengths.iter().copied()).expect_err("two lengths differ")
+    }
+
+    /// `lengths` has those of the inputs, and then those of the outputs.
+    fn check_alike(&self, lengths: impl Iterator<Item = usize> + Clone) -> Result<(), Error> {
+        let indices = self.sources.iter().chain(&self.wanted).copied();
+        shards::check_alike(indices.zip(lengths), self.sources.len())
     }
 
     /// The lists have the right number of shards.
     pub(crate) fn compare(&self, inputs: &[&[u8]], outputs: &[&[u8]]) -> Result<bool, Error> {
         let len = inputs[0].len();
-        shards::check_lengths(inputs, len, |at| self.sources[at])?;
-        shards::check_lengths(outputs, len, |at| self.wanted[at])?;
+        if inputs.iter().chain(outputs).any(|shard| shard.len() != len) {
+            self.check_alike(inputs.iter().chain(outputs).map(|shard| shard.len()))?;
+        }
         self.check_multiple(len)?;
         Ok(self.run(inputs, Outputs::Compare(outputs)))
     }

@@ -7,7 +7,8 @@ use alloc::{vec, vec::Vec};
 impl Codec {
     /// Fills in every `None` among the `k + r` shards. See the [crate] page for an example.
     ///
-    /// The shards that are there are trusted. If they may be wrong, see [`Codec::correct`].
+    /// The shards that are there are trusted. If they may be wrong, see [`Codec::correct`]. An empty
+    /// shard is one of no bytes, and not a lost one as in some other libraries.
     ///
     /// # Errors
     ///
@@ -37,7 +38,7 @@ impl Codec {
         let numbered = shards.iter().enumerate();
         let present: Vec<_> =
             numbered.filter_map(|(index, shard)| Some((index, shard.as_deref()?))).collect();
-        let len = self.common_len(&present)?;
+        let len = self.common_len(&present, [].into_iter())?;
         let lost = (0..count).filter(|&index| shards[index].is_none());
         let mut rebuilt: Vec<_> = lost.map(|index| (index, vec![0; len])).collect();
         self.rebuild(&present, &mut rebuilt)?;
@@ -109,20 +110,26 @@ impl Codec {
         present.sort_unstable_by_key(|&(index, _)| index);
         let indices: Vec<usize> = present.iter().map(|&(index, _)| index).collect();
         let plan = self.plan(&indices, wanted)?;
-        self.common_len(present)?;
+        self.common_len(
+            present,
+            wanted.iter().copied().zip(outputs.iter().map(|shard| shard.len())),
+        )?;
         let inputs = present[..self.data_shards()].iter().map(|&(_, shard)| shard);
         plan.overwrite(&inputs.collect::<Vec<_>>(), outputs)
     }
 
     /// Checks the shards that a plan would not read too: a wrong length there is a sign of a mix-up.
-    fn common_len(&self, present: &[(usize, &[u8])]) -> Result<usize, Error> {
+    /// `outputs` has the number and the length of each.
+    fn common_len(
+        &self,
+        present: &[(usize, &[u8])],
+        outputs: impl Iterator<Item = (usize, usize)> + Clone,
+    ) -> Result<usize, Error> {
         if present.len() < self.data_shards() {
             return Err(Error::TooFewShards { present: present.len(), needed: self.data_shards() });
         }
-        let len = present[0].1.len();
-        present
-            .iter()
-            .try_for_each(|&(index, shard)| shards::check_lengths(&[shard], len, |_| index))?;
-        Ok(len)
+        let inputs = present.iter().map(|&(index, shard)| (index, shard.len()));
+        shards::check_alike(inputs.chain(outputs), present.len())?;
+        Ok(present[0].1.len())
     }
 }

@@ -1,10 +1,12 @@
 //! Borrows the caller's shards and checks their number, lengths and indices.
 //!
 //! Each shard is asked for its bytes once. All later steps use that answer, so an `AsRef` or `AsMut`
-//! that changes its mind cannot get past the checks.
+//! that changes its mind cannot get past the checks. Only a call that has failed may ask again, to word
+//! its error.
 
 use crate::Error;
 use arrayvec::ArrayVec;
+use core::cmp::Reverse;
 use pyrit_kernels::MAX_SHARDS;
 
 /// An entry for each shard, on the stack. Lists are filled in place, as moving one copies 4 KiB.
@@ -56,6 +58,53 @@ pub(crate) fn check_lengths(
         Some(at) => {
             Err(Error::ShardLength { index: index_of(at), expected, found: shards[at].len() })
         }
+    }
+}
+
+/// Checks that all `shards`, whose numbers `index_of` gives, have one length.
+#[inline]
+pub(crate) fn check_even(
+    shards: &[impl core::ops::Deref<Target = [u8]>],
+    index_of: impl Fn(usize) -> usize,
+) -> Result<(), Error> {
+    check_alike(shards.iter().enumerate().map(|(at, shard)| (index_of(at), shard.len())), 0)
+}
+
+/// Checks that any number of shards, each given as its number and its length, have one length, and else
+/// blames the first that differs from most.
+///
+/// The first `leaders` are those that the others must follow, such as the inputs. If they are several and
+/// agree, they are right however many others there are.
+#[inline]
+pub(crate) fn check_alike(
+    shards: impl Iterator<Item = (usize, usize)> + Clone,
+    leaders: usize,
+) -> Result<(), Error> {
+    let mut lengths = shards.clone().map(|(_, len)| len);
+    let first = lengths.next();
+    if lengths.all(|len| Some(len) == first) { Ok(()) } else { blame(shards, leaders) }
+}
+
+#[cold]
+fn blame(
+    shards: impl Iterator<Item = (usize, usize)> + Clone,
+    leaders: usize,
+) -> Result<(), Error> {
+    /// Bounds the counting, which allocates nothing, for a very wide code.
+    const MOST_CANDIDATES: usize = 512;
+    let lengths = shards.clone().map(|(_, len)| len);
+    let votes = |len: usize, voters: usize| {
+        lengths.clone().take(voters).filter(|&other| other == len).count()
+    };
+    // Empty shards have no vote. They were meant as lost or were never sized, and there can be many.
+    let candidates = lengths.clone().filter(|&len| len > 0).take(MOST_CANDIDATES);
+    let of_leaders =
+        candidates.clone().next().filter(|&len| leaders > 1 && votes(len, leaders) == leaders);
+    let commonest = || candidates.min_by_key(|&len| Reverse(votes(len, usize::MAX)));
+    let expected = of_leaders.or_else(commonest).unwrap_or(0);
+    match shards.clone().find(|&(_, len)| len != expected) {
+        Some((index, found)) => Err(Error::ShardLength { index, expected, found }),
+        None => Ok(()),
     }
 }
 

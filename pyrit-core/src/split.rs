@@ -49,7 +49,7 @@ impl Codec {
             data.push(shard.as_ref().ok_or(Error::MissingShard { index })?.as_ref());
         }
         let shard_len = data[0].len();
-        shards::check_lengths(&data, shard_len, |index| index)?;
+        shards::check_even(&data, |index| index)?;
         if len.div_ceil(count) != shard_len {
             return Err(Error::JoinLength { len, shards: count, shard_len });
         }

@@ -32,8 +32,9 @@ impl Codec {
     ) -> Result<(), Error> {
         let mut outputs = List::new();
         shards::borrow_mut(&mut outputs, "parity", parity, self.parity_shards())?;
-        let shard_len = outputs.first().map_or(old.len(), |shard| shard.len());
-        shards::check_lengths(&[old], shard_len, |_| index)?;
+        let of_parity = (self.data_shards()..).zip(outputs.iter().map(|shard| shard.len()));
+        let lengths = of_parity.chain([(index, old.len()), (index, new.len())]);
+        shards::check_alike(lengths, outputs.len())?;
         self.add_change(index, 0, old, new, &mut outputs)
     }
 
@@ -87,7 +88,7 @@ impl Codec {
         let Some(shard_len) = parity.first().map(|shard| shard.len()) else {
             return Ok(());
         };
-        shards::check_lengths(parity, shard_len, |row| self.data_shards() + row)?;
+        shards::check_even(parity, |row| self.data_shards() + row)?;
         let changed = offset..offset.saturating_add(old.len());
         check_range(&changed, shard_len)?;
 

@@ -55,7 +55,10 @@ fn encoding() {
         "shard 2 has 9 bytes, expected 8",
     );
     refuses(&[8, 7], |parity| codec.encode(&data, parity), "shard 4 has 7 bytes, expected 8");
-    says(codec.verify(&data, &shards(&[0, 8])), "shard 3 has 0 bytes, expected 8");
+    says(
+        codec.verify(&data, &shards(&[0, 8])),
+        "shard 3 has 0 bytes, expected 8: it is empty, which does not mark it as lost",
+    );
 }
 
 #[test]
@@ -131,11 +134,68 @@ fn rebuilding() {
 }
 
 #[test]
+fn every_call_blames_the_shard_that_differs_from_the_rest() {
+    type Call = fn(&Codec, &mut [Vec<u8>]) -> Result<(), Error>;
+    fn present(all: &[Vec<u8>]) -> Vec<Option<Vec<u8>>> {
+        all.iter().cloned().map(Some).collect()
+    }
+    // Each with the shards that it looks at.
+    let calls: [(_, Call); 12] = [
+        (0..6, |codec, all| {
+            let (data, parity) = all.split_at_mut(3);
+            codec.encode(data, parity)
+        }),
+        (0..6, |codec, all| codec.verify(&all[..3], &all[3..]).map(drop)),
+        (0..6, |codec, all| {
+            let (lost, left) = all.split_at_mut(3);
+            codec.plan(&[5, 3, 4], &[0, 1, 2])?.apply(left, lost)
+        }),
+        (0..6, |codec, all| codec.reconstruct(&mut present(all))),
+        (0..6, |codec, all| codec.reconstruct_data(&mut present(all))),
+        (0..6, |codec, all| codec.reconstruct_in_place(all, &[0, 4])),
+        (0..6, |codec, all| codec.find_corrupt(all).map(drop)),
+        (0..6, |codec, all| codec.correct(all).map(drop)),
+        (0..3, |codec, all| codec.join(&present(all), 24).map(drop)),
+        (3..6, |codec, all| codec.encode_incrementally(&mut all[3..]).map(drop)),
+        (3..6, |codec, all| codec.update_range(0, 0, &[1], &[2], &mut all[3..])),
+        (2..6, |codec, all| {
+            let (data, parity) = all.split_at_mut(3);
+            codec.update(2, &data[2], &[1; 8], parity)
+        }),
+    ];
+    let codec = Codec::new(3, 3).unwrap();
+    for (number, (seen, call)) in calls.into_iter().enumerate() {
+        for (index, found) in seen.flat_map(|index| [0, 7, 9].map(|len| (index, len))) {
+            let mut all = shards(&[8; 6]);
+            all[index].resize(found, 7);
+            let before = all.clone();
+            let error = call(&codec, &mut all).unwrap_err();
+            assert_eq!(error, Error::ShardLength { index, expected: 8, found }, "call {number}");
+            assert_eq!((error.to_string().contains("empty"), all), (found == 0, before));
+        }
+    }
+}
+
+#[test]
+fn neither_empty_shards_nor_outputs_outvote_the_inputs() {
+    let codec = Codec::new(2, 4).unwrap();
+    let blamed = |index, found| Err(Error::ShardLength { index, expected: 8, found });
+    let mut all: Vec<_> = shards(&[0, 0, 0, 8, 0, 8]).into_iter().map(Some).collect();
+    assert_eq!(codec.reconstruct(&mut all), blamed(0, 0));
+    assert_eq!(codec.encode(&shards(&[8, 8]), &mut shards(&[7; 4])), blamed(2, 7));
+    assert_eq!(codec.encode(&shards(&[7, 8]), &mut shards(&[8; 4])), blamed(0, 7));
+    assert_eq!(codec.correct(&mut shards(&[5, 6, 8, 0, 8, 7])).map(drop), blamed(0, 5));
+}
+
+#[test]
 fn joining() {
     let codec = codec();
     let (whole, empty) = (Some(&[1u8, 2][..]), Some(&[][..]));
     says(codec.join(&[whole, None, whole, whole, whole], 6), "shard 1 is missing");
-    says(codec.join(&[whole, empty, whole], 4), "shard 1 has 0 bytes, expected 2");
+    says(
+        codec.join(&[whole, empty, whole], 4),
+        "shard 1 has 0 bytes, expected 2: it is empty, which does not mark it as lost",
+    );
     says(codec.join(&[whole; 2], 4), "`shards` has 2 shards, expected 3");
     says(codec.join(&[whole; 3], 7), "7 bytes do not split into 3 shards of 2 bytes");
     says(codec.join(&[whole; 3], 3), "3 bytes do not split into 3 shards of 2 bytes");
