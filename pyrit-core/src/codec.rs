@@ -130,6 +130,9 @@ impl Codec {
 
     /// Tells whether `parity` is what [`Codec::encode`] gives for `data`.
     ///
+    /// That does not prove that they are the shards that were written. Zeros pass in every construction,
+    /// and [`Construction::Vandermonde`] shards pass in some wrong orders. Only a hash of the content tells.
+    ///
     /// ```
     /// let codec = pyrit_core::Codec::new(2, 1)?;
     /// assert!(codec.verify(&[[1, 2], [4, 4]], &[[5, 6]])?);
@@ -154,7 +157,8 @@ impl Codec {
     /// Works out how to compute the shards `wanted`, data or parity, from `k` of those `present`.
     ///
     /// Both lists may be in any order. The plan reads the `k` lowest-numbered shards of `present`:
-    /// to choose them yourself, name just those. See [`Plan`] for an example.
+    /// to choose them yourself, name just those. **It takes them in ascending order**, which
+    /// [`Plan::sources`] gives, and not in the order of `present`. See [`Plan`] for an example.
     ///
     /// # Errors
     ///

@@ -32,7 +32,7 @@ pub enum Error {
     NotASource { index: usize },
     /// The bytes `start..end` are not a range within a shard of `shard_len` bytes.
     ByteRange { start: usize, end: usize, shard_len: usize },
-    /// `len` bytes do not split into `shards` shards of `shard_len` bytes.
+    /// `shards` shards of `shard_len` bytes hold fewer than `len`, or more that are not padding.
     JoinLength { len: usize, shards: usize, shard_len: usize },
     /// The shards disagree, and no `limit` or fewer wrong ones explain it.
     Uncorrectable { limit: usize },

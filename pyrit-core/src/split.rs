@@ -35,10 +35,15 @@ impl Codec {
     ///
     /// `shards` has the `k` data shards, or all `k + r`, in which case the parity is ignored.
     ///
+    /// They may be longer than `split` makes them, if their writer padded the bytes before it cut them.
+    /// The padding must then be one value throughout, such as zero, so that a wrong `len` does not lose
+    /// the end in silence. For any other, join all the bytes and truncate them. Shards that were padded
+    /// one by one, after the cut, must first be cut back.
+    ///
     /// # Errors
     ///
     /// If a data shard is `None` (call [`Codec::reconstruct_data`] first), the number of shards is
-    /// wrong, their lengths differ, or `len` bytes would not have split into these shards.
+    /// wrong, their lengths differ, or they are not `len` bytes and padding.
     pub fn join(&self, shards: &[Option<impl AsRef<[u8]>>], len: usize) -> Result<Vec<u8>, Error> {
         let count = self.data_shards();
         if shards.len() != self.total_shards() {
@@ -48,13 +53,18 @@ impl Codec {
         for (index, shard) in shards[..count].iter().enumerate() {
             data.push(shard.as_ref().ok_or(Error::MissingShard { index })?.as_ref());
         }
-        let shard_len = data[0].len();
-        shards::check_even(&data, |index| index)?;
-        if len.div_ceil(count) != shard_len {
-            return Err(Error::JoinLength { len, shards: count, shard_len });
-        }
-        let mut bytes = data.concat();
-        bytes.truncate(len);
-        Ok(bytes)
+        join(&data, len)
     }
+}
+
+/// The first `len` bytes of the data shards, of which there is at least one.
+pub(crate) fn join(data: &[&[u8]], len: usize) -> Result<Vec<u8>, Error> {
+    shards::check_even(data, |index| index)?;
+    let (mut bytes, shard_len) = (data.concat(), data[0].len());
+    let is_padding = |rest: &[u8]| rest.iter().all(|&byte| byte == rest[0]);
+    if len.div_ceil(data.len()) != shard_len && !bytes.get(len..).is_some_and(is_padding) {
+        return Err(Error::JoinLength { len, shards: data.len(), shard_len });
+    }
+    bytes.truncate(len);
+    Ok(bytes)
 }

@@ -5,7 +5,7 @@ use crate::kernels::{check_matrix, exercise};
 use crate::reference;
 use crate::support::*;
 use fastrand::Rng;
-use pyrit_core::{Codec, Construction, Field, Transform};
+use pyrit_core::{Codec, Construction, Error, Field, Transform};
 
 #[test]
 fn every_constant_in_every_row_at_every_length_of_a_pass() {
@@ -97,6 +97,42 @@ fn shards_can_be_cut_and_padded_anywhere() {
                 shards.iter().map(|shard| [&shard[cut..], &[0; 5]].concat()).collect();
             assert!(codec.verify(&pieces[..5], &pieces[5..]).unwrap());
         }
+    }
+}
+
+#[test]
+fn shards_that_their_writer_padded_join() {
+    let message = random_shards(&mut Rng::with_seed(128), 1, 1000).remove(0);
+    let codecs = all_bytewise().map(|one| bytewise(one, 4, 2)).chain(Codec::new(4, 2));
+    for codec in codecs {
+        for (shard_len, padding) in [(250, 0), (251, 0), (256, b'0'), (4096, 0), (4096, 0xff)] {
+            let mut padded = message.clone();
+            padded.resize(4 * shard_len, padding);
+            let shards: Vec<_> = padded.chunks(shard_len).map(Some).collect();
+            assert_eq!(codec.join(&shards, 1000).as_ref(), Ok(&message));
+            for len in [0, 990, 4 * shard_len + 1, usize::MAX] {
+                let refusal = Error::JoinLength { len, shards: 4, shard_len };
+                assert_eq!(codec.join(&shards, len), Err(refusal));
+            }
+        }
+        let padded_apart: Vec<_> =
+            message.chunks(250).map(|shard| Some([shard, &[0; 6]].concat())).collect();
+        assert!(matches!(codec.join(&padded_apart, 1000), Err(Error::JoinLength { .. })));
+    }
+}
+
+/// The manual names these limits.
+#[test]
+fn verify_proves_neither_the_construction_of_zeros_nor_the_numbering() {
+    for codec in all_bytewise().map(|one| bytewise(one, 12, 4)) {
+        assert!(codec.verify(&[[0; 9]; 12], &[[0; 9]; 4]).unwrap());
+    }
+    let codec = bytewise(Construction::Vandermonde, 12, 4);
+    let shards = stripe(&mut Rng::with_seed(129), &codec, 50);
+    // 15 reverses the shards, and 8 rotates them by half.
+    for mask in 1..16 {
+        let moved: Vec<_> = (0..16).map(|index| &shards[index ^ mask]).collect();
+        assert!(codec.verify(&moved[..12], &moved[12..]).unwrap());
     }
 }
 
