@@ -59,12 +59,21 @@ fn check(case: Case) {
         if case.uses_parity_transform { Transform::Parity } else { Transform::Embedding };
     let backend = Backend::available().cycle().nth(case.backend.into()).unwrap();
     let builder = Codec::builder(k, r).backend(backend).streaming(case.is_streaming);
-    let bytewise = [Construction::Vandermonde, Construction::IsalCauchy, Construction::Zfec];
-    let (built, must_fit) = match case.construction % 8 {
-        choice @ 0..3 => {
+    let bytewise = [
+        Construction::Vandermonde,
+        Construction::IsalCauchy,
+        Construction::Zfec,
+        Construction::Jerasure,
+    ];
+    let (built, must_fit) = match case.construction % 10 {
+        choice @ 0..4 => {
             (builder.construction(bytewise[usize::from(choice)]).build(), k + r <= 256)
         }
-        3 => (builder.construction(Construction::Fourier).field(field).build(), false),
+        4 => (
+            builder.construction(Construction::IsalVandermonde).build(),
+            k.min(r) <= 3 && k + r <= 256,
+        ),
+        5 => (builder.construction(Construction::Fourier).field(field).build(), false),
         _ => (builder.field(field).transform(transform).build(), k + r <= field.size()),
     };
     let Ok(codec) = built else { return assert!(k == 0 || !must_fit) };

@@ -1,4 +1,5 @@
-//! The bytewise constructions beside the libraries whose bytes they write. Python's tests have zfec.
+//! The bytewise constructions beside the libraries whose bytes they write. Python's tests have zfec and
+//! pyeclib.
 
 use crate::bench;
 use crate::support::{self, root, run_tests};
@@ -19,7 +20,13 @@ pub fn run(shell: &Shell) -> Result<()> {
     let cargo =
         |command: &str| cmd!(shell, "cargo {command} --workspace --features pyrit-bench/tape");
     let tests = cargo("test").args(["--bin", "pyrit-bench", "--", "--include-ignored"]);
-    let peers = ["is_reed_solomon_erasure", "is_tape_reed_solomon", "is_isal"];
+    let peers = [
+        "is_reed_solomon_erasure",
+        "is_tape_reed_solomon",
+        "cauchy_is_isal",
+        "vandermonde_is_isal",
+        "is_jerasure",
+    ];
     run_tests(tests.env("PYRIT_ISAL", bench::fetched_isal(shell)?), &peers)?;
 
     cargo("build").args(["--example", "klauspost"]).run()?;

@@ -7,7 +7,7 @@ use crate::case::{Case, Placement, Shape};
 use crate::stripe::{List, Loss};
 use anyhow::{Context, Result, ensure};
 use libloading::Library;
-use pyrit_core::{Backend, ShardBuf};
+use pyrit_core::{Backend, Construction, ShardBuf};
 use rayon::prelude::*;
 use std::ffi::{CStr, c_char, c_int};
 use std::path::Path;
@@ -128,7 +128,10 @@ impl Isal {
             rebuild_tables: ShardBuf::zeroed(32 * k * r),
             difference: ShardBuf::zeroed(piece_len),
         };
-        let generate: Generate = self.function("gf_gen_cauchy1_matrix")?;
+        let generate: Generate = self.function(match case.construction {
+            Construction::IsalVandermonde => "gf_gen_rs_matrix",
+            _ => "gf_gen_cauchy1_matrix",
+        })?;
         // SAFETY: the matrix and the tables have the sizes that ISA-L documents.
         unsafe {
             generate(coder.matrix.as_mut_ptr(), (k + r) as c_int, k as c_int);
