@@ -266,7 +266,8 @@ pyrit_status pyrit_encode(const struct pyrit_codec *codec,
                           size_t len);
 
 /**
- * Sets `*matches` to whether the r shards `parity` are the parity of the k shards `data`.
+ * Sets `*matches` to whether the r shards `parity` are the parity of the k shards `data`. Zeros pass in
+ * every construction, and some shards in a wrong order: only the content's own hash tells.
  */
 pyrit_status pyrit_verify(const struct pyrit_codec *codec,
                           const uint8_t *const *data,
@@ -361,7 +362,8 @@ pyrit_status pyrit_matrix_invert(size_t size,
 
 /**
  * Works out how to compute the shards numbered in `wanted`, data or parity, from k of those in
- * `present`. Both may be in any order. The plan outlives its codec. On an error, `*out` becomes NULL.
+ * `present`. Both may be in any order, but unlike ISA-L the plan takes its inputs in ascending order: see
+ * pyrit_plan_sources. The plan outlives its codec. On an error, `*out` becomes NULL.
  */
 pyrit_status pyrit_plan_new(const struct pyrit_codec *codec,
                             const size_t *present,

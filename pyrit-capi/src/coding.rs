@@ -21,7 +21,8 @@ pub unsafe extern "C" fn pyrit_encode(
     })
 }
 
-/// Sets `*matches` to whether the r shards `parity` are the parity of the k shards `data`.
+/// Sets `*matches` to whether the r shards `parity` are the parity of the k shards `data`. Zeros pass in
+/// every construction, and some shards in a wrong order: only the content's own hash tells.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pyrit_verify(
     codec: *const pyrit_codec,

@@ -12,7 +12,8 @@ pub struct pyrit_plan {
 }
 
 /// Works out how to compute the shards numbered in `wanted`, data or parity, from k of those in
-/// `present`. Both may be in any order. The plan outlives its codec. On an error, `*out` becomes NULL.
+/// `present`. Both may be in any order, but unlike ISA-L the plan takes its inputs in ascending order: see
+/// pyrit_plan_sources. The plan outlives its codec. On an error, `*out` becomes NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pyrit_plan_new(
     codec: *const pyrit_codec,

@@ -127,12 +127,12 @@ fn verify_proves_neither_the_construction_of_zeros_nor_the_numbering() {
     for codec in all_bytewise().map(|one| bytewise(one, 12, 4)) {
         assert!(codec.verify(&[[0; 9]; 12], &[[0; 9]; 4]).unwrap());
     }
-    let codec = bytewise(Construction::Vandermonde, 12, 4);
-    let shards = stripe(&mut Rng::with_seed(129), &codec, 50);
-    // 15 reverses the shards, and 8 rotates them by half.
-    for mask in 1..16 {
-        let moved: Vec<_> = (0..16).map(|index| &shards[index ^ mask]).collect();
-        assert!(codec.verify(&moved[..12], &moved[12..]).unwrap());
+    // Reversed, rotated by half, and swapped in pairs.
+    for (k, mask) in [(12, 15), (12, 8), (10, 1)] {
+        let codec = bytewise(Construction::Vandermonde, k, 4);
+        let shards = stripe(&mut Rng::with_seed(129), &codec, 50);
+        let moved: Vec<_> = (0..k + 4).map(|index| &shards[index ^ mask]).collect();
+        assert!(codec.verify(&moved[..k], &moved[k..]).unwrap());
     }
 }
 
