@@ -3,7 +3,8 @@
 use crate::refused;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
-use pyo3::types::PyInt;
+use pyo3::types::{PyInt, PyIterator, PyList, PySet, PyTuple};
+use pyrit_core::{Backend, Field, Transform};
 use std::fmt::Debug;
 
 const MOST_SHARDS: usize = 256;
@@ -51,8 +52,40 @@ pub fn items<'py>(
     Ok(items)
 }
 
+/// [`items`], where the place of each has a meaning. A set's order changes from run to run.
+pub fn ordered_items<'py>(
+    name: &str,
+    expected: &str,
+    list: &Bound<'py, PyAny>,
+) -> PyResult<Vec<Bound<'py, PyAny>>> {
+    if !list.is_instance_of::<PyList>() && !list.is_instance_of::<PyTuple>() && lacks_order(list)? {
+        let found = list.get_type().name()?;
+        let message = format!("`{name}` must be {expected}, not {found}, which has no order");
+        return Err(PyTypeError::new_err(message));
+    }
+    items(name, expected, list)
+}
+
+/// The sets that do have an order, such as the keys of a dict, can be reversed.
+fn lacks_order(list: &Bound<PyAny>) -> PyResult<bool> {
+    if list.is_instance_of::<PyIterator>() {
+        return Ok(list.get_type().is(PySet::empty(list.py())?.try_iter()?.get_type()));
+    }
+    let is_a = |kind| list.is_instance(&list.py().import("collections.abc")?.getattr(kind)?);
+    Ok(has_any(list, &["isdisjoint"]) && is_a("Set")? && !is_a("Reversible")?)
+}
+
+/// Shard numbers whose order means nothing.
 pub fn indices(name: &str, list: &Bound<PyAny>) -> PyResult<Vec<usize>> {
-    let numbered = items(name, "a list of shard numbers", list)?.into_iter().enumerate();
+    numbers(name, items(name, "a list of shard numbers", list)?)
+}
+
+pub fn ordered_indices(name: &str, list: &Bound<PyAny>) -> PyResult<Vec<usize>> {
+    numbers(name, ordered_items(name, "a list of shard numbers", list)?)
+}
+
+fn numbers(name: &str, items: Vec<Bound<PyAny>>) -> PyResult<Vec<usize>> {
+    let numbered = items.into_iter().enumerate();
     numbered.map(|(at, index)| number(&format!("{name}[{at}]"), &index)).collect()
 }
 
@@ -73,4 +106,16 @@ pub fn choice<T: Debug + Copy>(name: &str, text: &str, choices: &[T]) -> PyResul
             refused(format!("`{name}` is {text:?}, expected one of {}", names.join(", ")))
         },
     )
+}
+
+pub fn field(text: &str) -> PyResult<Field> {
+    choice("field", text, &[Field::Gf16, Field::Gf64, Field::Gf256, Field::Bytes])
+}
+
+pub fn transform(text: &str) -> PyResult<Transform> {
+    choice("transform", text, &[Transform::Embedding, Transform::Parity])
+}
+
+pub fn backend(text: &str) -> PyResult<Backend> {
+    choice("backend", text, &Backend::available().collect::<Vec<_>>())
 }

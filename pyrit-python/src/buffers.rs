@@ -8,7 +8,7 @@
 
 #![allow(unsafe_code, reason = "this is the edge to Python's buffer protocol")]
 
-use crate::arguments::{items, number, wrong_type};
+use crate::arguments::{items, number, ordered_items, wrong_type};
 use crate::refused;
 use pyo3::ffi;
 use pyo3::prelude::*;
@@ -164,7 +164,7 @@ impl<'py> Shards<'py> {
             }
             Some(_) => return Err(wrong_type(name, expected, list)),
             None => {
-                for (at, item) in items(name, expected, list)?.iter().enumerate() {
+                for (at, item) in ordered_items(name, expected, list)?.iter().enumerate() {
                     shards.push(Name(name, Some(at)), item)?;
                 }
             }
@@ -172,7 +172,7 @@ impl<'py> Shards<'py> {
         Ok(shards)
     }
 
-    /// From `{index: shard}`, in ascending order. All have one length.
+    /// From `{index: shard}`, in ascending order.
     pub fn by_index(
         name: &'static str,
         mapping: &Bound<'py, PyAny>,
@@ -188,13 +188,7 @@ impl<'py> Shards<'py> {
         entries
             .iter()
             .try_for_each(|(index, shard)| shards.push(Name(name, Some(*index)), shard))?;
-        let expected = shards.shard_len();
-        match entries.iter().zip(&shards.shards).find(|(_, shard)| shard.len != expected) {
-            Some((&(index, _), shard)) => {
-                Err(refused(pyrit_core::Error::ShardLength { index, expected, found: shard.len }))
-            }
-            None => Ok((entries.into_iter().map(|(index, _)| index).collect(), shards)),
-        }
+        Ok((entries.into_iter().map(|(index, _)| index).collect(), shards))
     }
 
     /// New `bytes` objects. They are not zeroed, so every byte must be written before [`Shards::into_bytes`].
@@ -237,6 +231,10 @@ impl<'py> Shards<'py> {
         self.shards.first().map_or(0, |shard| shard.len)
     }
 
+    pub fn is_even(&self) -> bool {
+        self.shards.iter().all(|shard| shard.len == self.shard_len())
+    }
+
     pub fn total_len(&self) -> usize {
         self.shard_len().saturating_mul(self.shards.len())
     }
@@ -269,10 +267,10 @@ pub fn into_out<'py>(
     (out, count): (Option<Bound<'py, PyAny>>, usize),
     work: impl FnOnce(&[&[u8]], &mut [&mut [u8]]) -> Result<(), pyrit_core::Error> + Send,
 ) -> PyResult<Bound<'py, PyAny>> {
-    let mut outputs = out.as_ref().map_or_else(
-        || Shards::new(py, count, inputs.shard_len()),
-        |out| Shards::list("out", out),
-    )?;
+    // `work` will refuse uneven inputs, and empty outputs take no side in which of them it blames.
+    let len = if inputs.is_even() { inputs.shard_len() } else { 0 };
+    let mut outputs =
+        out.as_ref().map_or_else(|| Shards::new(py, count, len), |out| Shards::list("out", out))?;
     let (read, mut written) = (inputs.read(), outputs.write(inputs)?);
     run(py, inputs.total_len(), || work(&read, &mut written))?;
     out.map_or_else(|| outputs.into_bytes().into_pyobject(py), Ok)

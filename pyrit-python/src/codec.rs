@@ -1,12 +1,12 @@
 //! The class `Codec`.
 
-use crate::arguments::{choice, indices, name_of, number};
+use crate::arguments::{self, choice, indices, name_of, number, ordered_indices};
 use crate::buffers::{Shards, into_out, run};
-use crate::plan::Plan;
+use crate::plan::{Origin, Plan};
 use crate::{message, refused};
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyBytes, PyDict};
-use pyrit_core::{Backend, Construction, Field, Transform};
+use pyrit_core::Construction;
 use std::hash::{Hash, Hasher};
 
 /// An erasure code with k data shards and r parity shards, at most 256 in all.
@@ -16,8 +16,8 @@ use std::hash::{Hash, Hasher};
 ///
 /// `field` is "gf16", "gf64" or "gf256", and `transform` is "embedding" or "parity". Both change the
 /// parity bytes, and have defaults that follow from k and r. `construction` changes them too: it is "cauchy", or
-/// "fourier" for wide codes from about 32+32. "vandermonde", "isal-cauchy" and "zfec" write other libraries'
-/// bytes, in the field "bytes". `backend` changes only the speed.
+/// "fourier" for wide codes from about 32+32. "vandermonde", "isal-cauchy", "isal-vandermonde", "jerasure" and
+/// "zfec" write other libraries' bytes, in the field "bytes". `backend` changes only the speed.
 #[pyclass(module = "pyrit_ec", frozen, eq, hash)]
 pub struct Codec(pyrit_core::Codec);
 
@@ -29,6 +29,17 @@ impl Codec {
             ("transform", self.transform()),
             ("construction", self.construction()),
         ]
+    }
+
+    /// From `{index: shard}`, in ascending order. All have one length.
+    fn by_index<'py>(&self, shards: &Bound<'py, PyAny>) -> PyResult<(Vec<usize>, Shards<'py>)> {
+        let (present, inputs) = Shards::by_index("shards", shards)?;
+        if !inputs.is_even() {
+            // The library refuses them, and knows which to blame.
+            let pairs: Vec<_> = present.iter().copied().zip(inputs.read()).collect();
+            self.0.rebuild(&pairs, &mut [(0, [0; 0]); 0]).map_err(refused)?;
+        }
+        Ok((present, inputs))
     }
 }
 
@@ -58,18 +69,10 @@ impl Codec {
     ) -> PyResult<Codec> {
         let mut builder = pyrit_core::Codec::builder(number("k", k)?, number("r", r)?);
         if let Some(text) = field {
-            builder = builder.field(choice(
-                "field",
-                text,
-                &[Field::Gf16, Field::Gf64, Field::Gf256, Field::Bytes],
-            )?);
+            builder = builder.field(arguments::field(text)?);
         }
         if let Some(text) = transform {
-            builder = builder.transform(choice(
-                "transform",
-                text,
-                &[Transform::Embedding, Transform::Parity],
-            )?);
+            builder = builder.transform(arguments::transform(text)?);
         }
         if let Some(text) = construction {
             builder = builder.construction(choice(
@@ -81,15 +84,13 @@ impl Codec {
                     Construction::Vandermonde,
                     Construction::IsalCauchy,
                     Construction::Zfec,
+                    Construction::IsalVandermonde,
+                    Construction::Jerasure,
                 ],
             )?);
         }
         if let Some(text) = backend {
-            builder = builder.backend(choice(
-                "backend",
-                text,
-                &Backend::available().collect::<Vec<_>>(),
-            )?);
+            builder = builder.backend(arguments::backend(text)?);
         }
         builder.build().map(Codec).map_err(refused)
     }
@@ -118,7 +119,7 @@ impl Codec {
         name_of(self.0.transform())
     }
 
-    /// "cauchy", "fourier", "vandermonde", "isal-cauchy" or "zfec".
+    /// "cauchy", "fourier", "vandermonde", "isal-cauchy", "isal-vandermonde", "jerasure" or "zfec".
     #[getter]
     fn construction(&self) -> String {
         name_of(self.0.construction())
@@ -149,22 +150,22 @@ impl Codec {
     }
 
     /// Return the message of `length` bytes from `{index: shard}` with any k of its shards.
+    ///
+    /// Their writer may have padded the message, with any one value, before it cut it.
     fn decode_bytes<'py>(
         &self,
         shards: &Bound<'py, PyAny>,
         length: &Bound<'py, PyAny>,
     ) -> PyResult<Bound<'py, PyBytes>> {
         let (py, len, (present, inputs)) =
-            (shards.py(), number("length", length)?, Shards::by_index("shards", shards)?);
+            (shards.py(), number("length", length)?, self.by_index(shards)?);
         let lost: Vec<usize> = (0..self.k()).filter(|index| !present.contains(index)).collect();
         let (plan, shard_len) =
             (self.0.plan(&present, &lost).map_err(refused)?, inputs.shard_len());
         if len.div_ceil(self.k()) != shard_len {
-            return Err(refused(pyrit_core::Error::JoinLength {
-                len,
-                shards: self.k(),
-                shard_len,
-            }));
+            let sources = &inputs.read()[..self.k()];
+            let decode = || message::decode_padded(&self.0, &plan, &lost, sources, len);
+            return Ok(PyBytes::new(py, &run(py, inputs.total_len(), decode)?));
         }
         let mut message = Shards::new(py, 1, len)?;
         let (sources, mut output) = (inputs.read(), message.write(&inputs)?);
@@ -185,6 +186,8 @@ impl Codec {
     }
 
     /// Tell whether `parity` is what `encode` gives for `data`.
+    ///
+    /// Zeros pass in every construction, and some shards in a wrong order. Only the content's hash tells.
     fn verify(&self, py: Python, data: &Bound<PyAny>, parity: &Bound<PyAny>) -> PyResult<bool> {
         let (data, parity) = (Shards::list("data", data)?, Shards::list("parity", parity)?);
         let (inputs, stored) = (data.read(), parity.read());
@@ -215,7 +218,7 @@ impl Codec {
         shards: &Bound<'py, PyAny>,
         wanted: Option<&Bound<'py, PyAny>>,
     ) -> PyResult<Bound<'py, PyDict>> {
-        let (py, (present, inputs)) = (shards.py(), Shards::by_index("shards", shards)?);
+        let (py, (present, inputs)) = (shards.py(), self.by_index(shards)?);
         let missing =
             || Ok((0..self.0.total_shards()).filter(|index| !present.contains(index)).collect());
         let wanted = wanted.map_or_else(missing, |wanted| indices("wanted", wanted))?;
@@ -228,9 +231,9 @@ impl Codec {
 
     /// Work out once how to compute the shards `wanted` from k of those `present`, for many stripes.
     fn plan(codec: Bound<Self>, present: &Bound<PyAny>, wanted: &Bound<PyAny>) -> PyResult<Plan> {
-        let (present, wanted) = (indices("present", present)?, indices("wanted", wanted)?);
+        let (present, wanted) = (indices("present", present)?, ordered_indices("wanted", wanted)?);
         let plan = codec.get().0.plan(&present, &wanted).map_err(refused)?;
-        Ok(Plan { plan, codec: codec.into_any().unbind(), present, wanted })
+        Ok(Plan { plan, origin: Origin::Codec(codec.into_any().unbind(), present), wanted })
     }
 
     /// Return the numbers of the shards among all k + r whose bytes are wrong.

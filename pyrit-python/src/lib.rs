@@ -5,6 +5,7 @@
 mod arguments;
 mod buffers;
 mod codec;
+mod matrix;
 mod message;
 mod plan;
 
@@ -26,6 +27,7 @@ fn refused(reason: impl ToString) -> PyErr {
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<codec::Codec>()?;
     module.add("Error", module.py().get_type::<Error>())?;
+    module.add_class::<matrix::Matrix>()?;
     module.add_class::<plan::Plan>()?;
     module.add("__version__", env!("CARGO_PKG_VERSION"))
 }

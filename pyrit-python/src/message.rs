@@ -56,3 +56,21 @@ pub fn decode(
         Ok(())
     })
 }
+
+/// [`decode`] for shards that are not as [`encode`] cuts `len` bytes. `Codec::join` judges their padding.
+pub fn decode_padded(
+    codec: &Codec,
+    plan: &Plan,
+    lost: &[usize],
+    sources: &[&[u8]],
+    len: usize,
+) -> Result<Vec<u8>, Error> {
+    let mut rebuilt = vec![vec![0; sources[0].len()]; lost.len()];
+    plan.apply(sources, &mut rebuilt)?;
+    let mut shards = vec![None; codec.total_shards()];
+    let rebuilt = lost.iter().zip(rebuilt.iter().map(Vec::as_slice));
+    for (&index, shard) in plan.sources().iter().zip(sources.iter().copied()).chain(rebuilt) {
+        shards[index] = Some(shard);
+    }
+    codec.join(&shards, len)
+}

@@ -1,20 +1,25 @@
 //! The class `Plan`.
 
+use crate::arguments::name_of;
 use crate::buffers::{Shards, into_out};
 use crate::refused;
 use pyo3::exceptions::PyUserWarning;
 use pyo3::prelude::*;
-use pyo3::types::{PyList, PyMapping};
+use pyo3::types::{PyList, PyMapping, PyTuple};
+use pyrit_core::Transform;
 
-type Numbers = Vec<usize>;
+/// What made a plan, and can make it again.
+pub enum Origin {
+    /// With the shards present, as the caller named them.
+    Codec(Py<PyAny>, Vec<usize>),
+    Matrix(Py<PyAny>, Transform),
+}
 
-/// Computes some shards from k others, as often as you like. `Codec.plan` makes one.
+/// Computes some shards from others, as often as you like. `Codec.plan` and `Matrix.plan` make one.
 #[pyclass(module = "pyrit_ec", frozen)]
 pub struct Plan {
     pub plan: pyrit_core::Plan,
-    pub codec: Py<PyAny>,
-    /// As the caller named them.
-    pub present: Vec<usize>,
+    pub origin: Origin,
     /// The numbers of the shards that `apply` gives, in that order.
     #[pyo3(get)]
     pub wanted: Vec<usize>,
@@ -23,7 +28,8 @@ pub struct Plan {
 impl Plan {
     /// Shards in the caller's own order would give wrong bytes, and nothing shows which order they have.
     fn warn_of_order(&self, py: Python) -> PyResult<()> {
-        let (named, sources) = (&self.present, self.plan.sources());
+        let Origin::Codec(_, named) = &self.origin else { return Ok(()) };
+        let sources = self.plan.sources();
         if named.starts_with(sources) {
             return Ok(());
         }
@@ -68,8 +74,12 @@ impl Plan {
         })
     }
 
-    fn __reduce__(&self, py: Python) -> PyResult<(Py<PyAny>, (Numbers, Numbers))> {
-        Ok((self.codec.getattr(py, "plan")?, (self.present.clone(), self.wanted.clone())))
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Py<PyAny>, Bound<'py, PyTuple>)> {
+        let (maker, arguments) = match &self.origin {
+            Origin::Codec(codec, present) => (codec, (present, &self.wanted).into_pyobject(py)?),
+            Origin::Matrix(matrix, transform) => (matrix, (name_of(transform),).into_pyobject(py)?),
+        };
+        Ok((maker.getattr(py, "plan")?, arguments))
     }
 
     fn __repr__(&self) -> String {

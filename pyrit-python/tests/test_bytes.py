@@ -90,5 +90,5 @@ def test_updates_and_corrections(seed):
 
 def test_the_docstrings():
     assert doctest.testmod(pyrit_ec) == (0, 3)
-    for owner in (Codec, pyrit_ec.Plan):
+    for owner in (Codec, pyrit_ec.Matrix, pyrit_ec.Plan):
         assert all(getattr(owner, name).__doc__ for name in dir(owner) if name[0] != "_")

@@ -5,16 +5,24 @@ import random
 
 import pytest
 import zfec
+from pyeclib.ec_iface import ECDriver
 from test_bytes import GOLDEN, digest, sample
 
 from pyrit_ec import Codec, Error
 
-NAMES = {"Vandermonde": "vandermonde", "IsalCauchy": "isal-cauchy", "Zfec": "zfec"}
+NAMES = {
+    "Vandermonde": "vandermonde",
+    "IsalCauchy": "isal-cauchy",
+    "Zfec": "zfec",
+    "IsalVandermonde": "isal-vandermonde",
+    "Jerasure": "jerasure",
+}
 
 
-def test_golden_vectors():
-    lines = (GOLDEN.with_name("golden_bytewise") / "vectors.txt").read_text().splitlines()[2:]
-    assert len(lines) >= 27
+@pytest.mark.parametrize(("folder", "count"), [("bytewise", 27), ("isal_jerasure", 24)])
+def test_golden_vectors(folder: str, count: int) -> None:
+    lines = (GOLDEN.with_name(f"golden_{folder}") / "vectors.txt").read_text().splitlines()[2:]
+    assert len(lines) >= count
     for line in lines:
         kind, _, name, k, r, length, expected = line.split()
         codec = Codec(int(k), int(r), construction=NAMES[name])
@@ -44,3 +52,19 @@ def test_settings(name):
     assert pickle.loads(pickle.dumps(codec)) == eval(repr(codec)) == codec
     with pytest.raises(Error, match="takes the field Bytes"):
         Codec(4, 2, construction=name, field="gf256")
+
+
+def test_a_shape_that_could_lose_data_is_refused() -> None:
+    with pytest.raises(Error, match="cannot rebuild every loss"):
+        Codec(22, 4, construction="isal-vandermonde")
+
+
+@pytest.mark.parametrize(("k", "r"), [(2, 1), (4, 2), (10, 4)])
+@pytest.mark.parametrize(
+    ("ec_type", "name"), [("isa_l_rs_cauchy", "isal-cauchy"), ("isa_l_rs_vand", "isal-vandermonde")]
+)
+def test_pyeclib_and_pyrit_write_the_same_shards(ec_type: str, name: str, k: int, r: int) -> None:
+    codec, message = Codec(k, r, construction=name), random.Random(k).randbytes(10_001)
+    theirs = [fragment[80:] for fragment in ECDriver(k=k, m=r, ec_type=ec_type).encode(message)]
+    assert codec.encode_bytes(message) == theirs
+    assert codec.decode_bytes(dict(list(enumerate(theirs))[r:]), len(message)) == message

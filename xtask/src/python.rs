@@ -5,9 +5,15 @@ use anyhow::{Context, Result};
 use std::path::{Path, PathBuf};
 use xshell::{Shell, cmd};
 
-const TOOLS: [&str; 6] =
-    ["maturin~=1.16", "mypy~=2.5", "numpy~=2.0", "pytest~=9.2", "ruff~=0.17.8", "zfec~=1.6"];
-const PEERS: [&str; 1] = ["pyeclib==1.8.0"];
+const TOOLS: [&str; 7] = [
+    "maturin~=1.16",
+    "mypy~=2.5",
+    "numpy~=2.0",
+    "pyeclib==1.8.0",
+    "pytest~=9.2",
+    "ruff~=0.17.8",
+    "zfec~=1.6",
+];
 
 /// Returns the Python of a virtual environment in `folder` that has `packages`.
 fn environment(shell: &Shell, folder: &Path, packages: &[&str]) -> Result<PathBuf> {
@@ -76,6 +82,5 @@ pub fn test(shell: &Shell, from_source: bool) -> Result<()> {
 
 pub fn bench(shell: &Shell) -> Result<()> {
     let (python, _) = with_package(shell)?;
-    install(shell, &python, &PEERS)?;
     Ok(cmd!(shell, "{python} pyrit-python/bench.py").run()?)
 }

@@ -6,6 +6,6 @@
 b'any three'
 """
 
-from ._native import Codec, Error, Plan, __version__
+from ._native import Codec, Error, Matrix, Plan, __version__
 
-__all__ = ["Codec", "Error", "Plan", "__version__"]
+__all__ = ["Codec", "Error", "Matrix", "Plan", "__version__"]
