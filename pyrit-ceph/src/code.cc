@@ -70,10 +70,11 @@ int Code::create_rule(const std::string& name, CrushWrapper& crush, std::ostream
     });
 }
 
-// With k of at least 2, this cannot overflow.
 unsigned Code::get_chunk_size(unsigned stripe_len) const {
-    const unsigned piece_of_each = coder_.k() * PIECE_LEN;
-    return (stripe_len / piece_of_each + (stripe_len % piece_of_each != 0)) * PIECE_LEN;
+    const unsigned len = coder_.chunk_len(stripe_len);
+    for (unsigned longest = 0; longest < len && !longest_chunk_.compare_exchange_weak(longest, len);) {
+    }
+    return len;
 }
 
 int Code::minimum_to_decode(const Indices& wanted, const Indices& present, SubChunks* needed) {
@@ -106,7 +107,7 @@ unsigned Code::common_len(const Chunks& chunks) const {
 int Code::encode(const Indices& wanted, const bufferlist& stripe, Chunks* out) {
     return guard(nullptr, [&] {
         for (int index : wanted) coder_.checked_index(index);
-        const unsigned k = coder_.k(), len = get_chunk_size(stripe.length());
+        const unsigned k = coder_.k(), len = coder_.chunk_len(stripe.length());
         if (len == 0) {
             for (int index : wanted) cleared(out, static_cast<size_t>(index));
             return 0;

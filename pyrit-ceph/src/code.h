@@ -2,6 +2,8 @@
 // those that came with Ceph 20.
 #pragma once
 
+#include <atomic>
+
 #include "ceph_interface.h"
 #include "coder.h"
 
@@ -58,6 +60,9 @@ private:
     const ChunkMapping no_mapping_;
     Profile profile_;
     Coder coder_;
+    // Of those that Ceph has asked about. An OSD asks about its pool's stripe before it reads the flags, and
+    // so does a monitor. Nothing else tells us the chunks of a pool whose profile has no `stripe_unit`.
+    mutable std::atomic<unsigned> longest_chunk_{0};
 };
 
 }  // namespace pyrit

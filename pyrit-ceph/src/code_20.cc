@@ -12,16 +12,11 @@ namespace {
 using ceph::bufferlist;
 using ceph::bufferptr;
 
-struct Flag {
-    uint64_t bit;
-    const char* name;
-    bool needs_any_slice;
-};
-
 // `tests/optimized.cc` tries the promise of each.
-constexpr Flag FLAGS[] = {
-    {1, "partialread", false}, {2, "partialwrite", true},       {4, "zeroinout", false},
-    {16, "paritydelta", true}, {64, "optimizedsupport", false},
+constexpr uint64_t PARTIAL_READ = 1, PARTIAL_WRITE = 2, ZERO_IN_OUT = 4, PARITY_DELTA = 16, OPTIMIZED = 64;
+constexpr std::pair<uint64_t, const char*> FLAGS[] = {
+    {PARTIAL_READ, "partialread"}, {PARTIAL_WRITE, "partialwrite"}, {ZERO_IN_OUT, "zeroinout"},
+    {PARITY_DELTA, "paritydelta"}, {OPTIMIZED, "optimizedsupport"},
 };
 
 Indices indices_of(const ShardSet& set) {
@@ -172,17 +167,21 @@ void Code::apply_delta(const Slices& deltas, Slices& parity) {
 }
 
 uint64_t Code::get_supported_optimizations() const {
-    uint64_t all = 0;
-    for (const Flag& flag : FLAGS) {
-        if (!flag.needs_any_slice || coder_.codes_any_slice()) all |= flag.bit;
-    }
-    return all;
+    const uint64_t asked = longest_chunk_;
+    uint64_t flags = PARTIAL_READ | ZERO_IN_OUT;
+    // The OSD sees to it that a slice is whole pages long, but not that it starts at one, and does not tell
+    // us where it starts. Only in a chunk of one page is there no other place.
+    if (std::max(asked, coder_.stripe_unit()) == PIECE_LEN) flags |= PARTIAL_WRITE | PARITY_DELTA;
+    // Without partial writes, the OSD of an optimized pool reads past an object's end and aborts. Only the
+    // monitor looks at this flag, so it keeps such pools from being made, and those that exist still open.
+    if (asked <= PIECE_LEN) flags |= OPTIMIZED;
+    return flags;
 }
 
 std::string Code::get_optimizations_flags_string() const {
     std::string names;
-    for (const Flag& flag : FLAGS) {
-        if (get_supported_optimizations() & flag.bit) names.append(names.empty() ? "" : ",").append(flag.name);
+    for (const auto& [flag, name] : FLAGS) {
+        if (get_supported_optimizations() & flag) names.append(names.empty() ? "" : ",").append(name);
     }
     return names;
 }

@@ -15,9 +15,11 @@ void Coder::set_up(Settings settings) {
     plans_.clear();
 }
 
-// The OSD sees to it that a slice is whole pages long, but not that it starts at one, and does not tell us
-// where it starts. Only in a chunk of one page is there no other place.
-bool Coder::codes_any_slice() const { return settings_.stripe_unit == PIECE_LEN; }
+// With k of at least 2, this cannot overflow.
+unsigned Coder::chunk_len(unsigned stripe_len) const {
+    const unsigned piece_of_each = k() * PIECE_LEN;
+    return (stripe_len / piece_of_each + (stripe_len % piece_of_each != 0)) * PIECE_LEN;
+}
 
 size_t Coder::checked_index(int index) const {
     if (index < 0 || static_cast<unsigned>(index) >= k() + m()) throw Error(EINVAL, "no such chunk");

@@ -42,8 +42,8 @@ public:
 
     unsigned k() const { return settings_.k; }
     unsigned m() const { return settings_.m; }
-    // Whether the bare bytes of a write give the right parity, wherever in a chunk they start.
-    bool codes_any_slice() const;
+    uint64_t stripe_unit() const { return settings_.stripe_unit; }
+    unsigned chunk_len(unsigned stripe_len) const;
     size_t checked_index(int index) const;
     // What to read for `wanted`, of those that are there.
     Indices minimum(const Indices& wanted, const std::vector<int>& best_first) const;

@@ -148,11 +148,25 @@ void the_ring_writes_in_part_only_at_4096(const std::string& folder) {
     }
 }
 
+// In the order of an OSD's calls, and of a monitor's.
+void the_pool_outweighs_its_profile(const std::string& folder) {
+    for (const pyrit::Profile& profile : {pyrit::Profile{}, pyrit::Profile{{"stripe_unit", "4K"}}}) {
+        const CodePointer code = load(folder, "pyrit", 4, 2, profile);
+        REQUIRE(code->get_chunk_size(4 * PAGE) == PAGE && code->get_supported_optimizations() == (1 | 2 | 4 | 16 | 64));
+        REQUIRE(code->get_chunk_size(16 * PAGE) == 4 * PAGE && code->get_supported_optimizations() == (1 | 4));
+        REQUIRE(code->get_chunk_size(4 * PAGE) == PAGE && code->get_supported_optimizations() == (1 | 4));
+    }
+    const CodePointer code = load(folder, "pyrit", 4, 2);
+    Chunks chunks;
+    REQUIRE(code->encode(range(0, 6), sample(1), &chunks) == 0 && !(code->get_supported_optimizations() & 2));
+}
+
 int main(int argc, char** argv) {
     REQUIRE(argc == 2);
     std::mt19937 random(1);
     the_fewest_chunks_are_read(load(argv[1], "pyrit", 4, 2));
     the_ring_writes_in_part_only_at_4096(argv[1]);
+    the_pool_outweighs_its_profile(argv[1]);
     for (const auto& [k, m] : {std::pair{2u, 1u}, {4u, 2u}, {17u, 3u}, {3u, 5u}, {70u, 4u}}) {
         const CodePointer code = load(argv[1], "pyrit", k, m, {{"stripe_unit", "4K"}});
         REQUIRE(code->get_supported_optimizations() == (1 | 2 | 4 | 16 | 64));
