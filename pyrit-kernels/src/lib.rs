@@ -18,6 +18,7 @@ extern crate self as pyrit_kernels;
 
 pub mod kernel;
 mod plan;
+pub mod pool;
 pub mod portable;
 pub mod vector;
 
