@@ -12,10 +12,9 @@ pub fn expand(backend: &Backend) -> TokenStream {
     let vector = &backend.vector;
     let codes = backend.fields.iter().map(|shapes| {
         let shared = whole_matrix::shared_kernels(backend, shapes);
-        let jump = column::shared_jump(backend, shapes.field);
         let fourier = fourier(backend, shapes.field);
         let transforms = Transform::ALL.map(|transform| code(backend, shapes, transform));
-        quote!({ #shared #jump const FOURIER: Option<&fourier::Shape> = #fourier; [#(#transforms),*] })
+        quote!({ #shared const FOURIER: Option<&fourier::Shape> = #fourier; [#(#transforms),*] })
     });
     // At least four vectors at a time.
     let lines = quote!({

@@ -1,9 +1,8 @@
 //! The passes of the column kernel.
 
-use crate::circuit::Circuit;
 use crate::config::Backend;
 use crate::entry::{self, Rest};
-use crate::field::{FieldTable, Transform};
+use crate::field::{FieldTable, Transform, bits};
 use crate::form::Form;
 use crate::pass::Reading;
 use crate::print;
@@ -14,8 +13,9 @@ const FEW_OUTPUTS: usize = 4;
 
 /// A `Kernel` for any length.
 pub fn kernel(backend: &Backend, field: &'static FieldTable, transform: Transform) -> TokenStream {
-    if is_shared(field) {
-        return with_shared_jump(backend, field, transform);
+    // It has too many constants for a jump, and few backends could keep its 17 sources in registers.
+    if field.planes == 8 {
+        return by_offsets(backend, field, transform);
     }
     let vectors = (backend.registers / (field.planes + field.ring_planes)).clamp(1, 2);
     backend.unrolled((field, quote!(column::Arguments)), vectors, Rest::AnyLength, |vectors| {
@@ -33,51 +33,24 @@ pub fn kernel(backend: &Backend, field: &'static FieldTable, transform: Transfor
     })
 }
 
-/// `Gf256` has so many constants that its jump is a function of its own. It serves both transforms and
-/// every window, and few backends could keep its 17 sources in registers anyway.
-fn is_shared(field: &FieldTable) -> bool {
-    field.planes == 8
-}
-
-/// The function `column_product`, inside the ideal.
-pub fn shared_jump(backend: &Backend, field: &'static FieldTable) -> Option<TokenStream> {
-    if !is_shared(field) {
-        return None;
-    }
-    let (w, n, enable) = (field.planes, field.ring_planes, backend.enable_features());
-    let form = Form { field, lift: Circuit::identity(n), lower: Circuit::identity(w) };
-    let arms = (1..=u8::MAX).map(|constant| {
-        let adds = form.multiply(constant, false);
-        let planes = (0..w).map(|plane| {
-            let sources = adds.iter().filter(|add| add.sum == plane).flat_map(|add| &add.sources);
-            let terms = sources.map(|source| quote!(sources[#source]));
-            terms.reduce(|sum, term| quote!(V::xor(&#sum, &#term)))
-        });
-        quote!(#constant => [#(#planes),*],)
-    });
-    Some(quote! {
-        #enable
-        #[inline(never)]
-        unsafe fn column_product(constant: u8, sources: &[V; #n]) -> [V; #w] {
-            unsafe { match constant { 0 => [V::zero(); #w], #(#arms)* } }
-        }
-    })
-}
-
-fn with_shared_jump(
-    backend: &Backend,
-    field: &'static FieldTable,
-    transform: Transform,
-) -> TokenStream {
-    let (form, planes) = (Form::in_ideal(field, transform), field.planes);
+/// Inside the ideal, with the sources in memory, where a rotation is an offset.
+fn by_offsets(backend: &Backend, field: &'static FieldTable, transform: Transform) -> TokenStream {
+    let (form, w, n) = (Form::in_ideal(field, transform), field.planes, field.ring_planes);
     let lift = print::array(&form.lift, |plane| quote!(summed[#plane]));
     let lower = print::array(&form.lower, |plane| quote!(product[#plane]));
+    let wrapped: Vec<usize> = (0..n + w - 1).map(|plane| plane % n).collect();
+    let first_planes =
+        |&sparse| bits(sparse).map(|rotation| 1 << ((n - rotation) % n)).sum::<u32>();
+    let terms: Vec<u32> = field.sparse.iter().map(first_planes).collect();
     backend.unrolled((field, quote!(column::Arguments)), 1, Rest::AnyLength, |_| {
         quote! {
-            let summed = column::sum_of_inputs::<V, #planes>(shards, window, 0);
+            let summed = column::sum_of_inputs::<V, #w>(shards, window, 0);
             let sources = #lift;
+            let sources = [#(sources[#wrapped]),*];
             for row in 0..shards.outputs() {
-                let product = column_product(*arguments.0.get_unchecked(row), &sources);
+                static TERMS: [u32; 256] = [#(#terms),*];
+                let terms = TERMS[usize::from(*arguments.0.get_unchecked(row))];
+                let product = column::sum_of_rotations::<V, #w>(sources.as_ptr(), terms);
                 shards.emit(row, window, [#lower]);
             }
         }

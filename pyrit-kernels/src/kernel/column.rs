@@ -95,3 +95,27 @@ pub unsafe fn sum_of_inputs<V: Vector, const W: usize>(
         planes
     }
 }
+
+/// For each bit of `terms`, adds the `W` planes of `sources` from that one on.
+///
+/// # Safety
+///
+/// The CPU can run `V`, and there are those planes.
+#[inline(always)]
+pub unsafe fn sum_of_rotations<V: Vector, const W: usize>(
+    sources: *const V,
+    mut terms: u32,
+) -> [V; W] {
+    // SAFETY: as the caller guarantees.
+    unsafe {
+        let mut sums = [V::zero(); W];
+        while terms != 0 {
+            let first = sources.add(terms.trailing_zeros() as usize);
+            for (plane, sum) in sums.iter_mut().enumerate() {
+                V::add(sum, &*first.add(plane));
+            }
+            terms &= terms - 1;
+        }
+        sums
+    }
+}
