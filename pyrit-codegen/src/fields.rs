@@ -20,11 +20,10 @@ pub fn expand() -> TokenStream {
 }
 
 fn implementation(field: &FieldTable) -> TokenStream {
-    let (name, w, last) =
-        (format_ident!("{}", field.name), field.planes, (field.sparse.len() - 1) as u8);
+    let (name, w) = (format_ident!("{}", field.name), field.planes);
     let doc = format!("`{}`.", field.name);
     let plane = |index: usize| quote!(planes[#index]);
-    let arms = (1..=last).map(|constant| {
+    let jump = print::jump(field, quote!(constant), |constant| {
         let circuit = Circuit::new(
             &(0..w).map(|bit| field.mul(constant, 1 << bit).into()).collect::<Vec<_>>(),
         );
@@ -33,7 +32,7 @@ fn implementation(field: &FieldTable) -> TokenStream {
             let product = wires.output(index, &mut code);
             code.extend(quote!(sums.add(#index).write(V::xor(&*sums.add(#index), &#product));));
         }
-        quote!(#constant => { #code })
+        code
     });
 
     let apply = |map: &[u32], input: u32| bits(input).fold(0, |sum, bit| sum ^ map[bit]);
@@ -51,12 +50,7 @@ fn implementation(field: &FieldTable) -> TokenStream {
         impl Field<#w> for #name {
             #[inline(always)]
             unsafe fn multiply_add<V: Vector>(constant: u8, planes: &[V; #w], sums: *mut V) {
-                unsafe {
-                    match constant & #last {
-                        #(#arms)*
-                        _ => {}
-                    }
-                }
+                unsafe { #jump }
             }
 
             #[inline(always)]

@@ -36,20 +36,10 @@ impl Printer {
         constant: TokenStream,
         mut lifted: Option<&mut [Wires]>,
     ) -> TokenStream {
-        let last = (self.form.field.sparse.len() - 1) as u8;
-        let arms = (1..=last).map(|constant| {
-            let xors = match &mut lifted {
-                Some(sources) => self.multiply(&[(row, constant)], sources),
-                None => self.multiply(&[(row, constant)], &mut self.sources()),
-            };
-            quote!(#constant => { #xors })
-        });
-        quote! {
-            match #constant & #last {
-                #(#arms)*
-                _ => {}
-            }
-        }
+        print::jump(self.form.field, constant, |constant| match &mut lifted {
+            Some(sources) => self.multiply(&[(row, constant)], sources),
+            None => self.multiply(&[(row, constant)], &mut self.sources()),
+        })
     }
 
     /// Computes all the sources at once, in `code`.

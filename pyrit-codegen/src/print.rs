@@ -1,6 +1,7 @@
 //! Prints circuits as statements over a vector type `V`.
 
 use crate::circuit::Circuit;
+use crate::field::FieldTable;
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
@@ -61,4 +62,20 @@ pub fn add(sum: TokenStream, outputs: &[usize], wires: &mut Wires, code: &mut To
     let terms: Vec<Ident> = outputs.iter().map(|&output| wires.output(output, code)).collect();
     let method = if terms.len() == 2 { quote!(add_two) } else { quote!(add) };
     code.extend(quote!(V::#method(&mut #sum, #(&#terms),*);));
+}
+
+/// A `match` on the expression `constant`, with an `arm` for each element of `field` but zero.
+pub fn jump(
+    field: &FieldTable,
+    constant: TokenStream,
+    arm: impl FnMut(u8) -> TokenStream,
+) -> TokenStream {
+    let last = (field.sparse.len() - 1) as u8;
+    let (constants, arms) = (1..=last, (1..=last).map(arm));
+    quote! {
+        match #constant & #last {
+            #(#constants => { #arms })*
+            _ => {}
+        }
+    }
 }

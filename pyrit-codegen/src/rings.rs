@@ -128,8 +128,7 @@ fn multiply_add(form: &Form) -> TokenStream {
     if form.field.matrix.is_empty() {
         return quote!(unreachable!("this field has no unrolled encoder"));
     }
-    let last = (form.field.sparse.len() - 1) as u8;
-    let arms = (1..=last).map(|constant| {
+    let jump = print::jump(form.field, quote!(constant), |constant| {
         let mut adds = form.multiply(constant, true);
         adds.sort_by_key(|add| form.readiness(add));
         let mut wires = Wires::new(&form.lift, "wire", |plane| quote!(planes[#plane]));
@@ -139,16 +138,10 @@ fn multiply_add(form: &Form) -> TokenStream {
             print::add(quote!(sums[#sum]), &add.sources, &mut wires, &mut code);
         }
         // No backend takes more than two vectors, and a loop would have to be unrolled in every arm.
-        quote!(#constant => {
+        quote! {
             { let (planes, sums) = (&planes[0], &mut sums[0]); #code }
             if const { X > 1 } { let (planes, sums) = (&planes[X - 1], &mut sums[X - 1]); #code }
-        })
-    });
-    quote! {
-        const { assert!(X <= 2) };
-        match constant & #last {
-            #(#arms)*
-            _ => {}
         }
-    }
+    });
+    quote!(const { assert!(X <= 2) }; #jump)
 }
