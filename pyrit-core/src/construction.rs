@@ -2,9 +2,10 @@
 
 use crate::Field;
 use crate::engine::Engine;
+use crate::fft::{network as fft, runs};
 use crate::math::bytewise::{Evaluation, IsalCauchy, Jerasure};
 use crate::math::code::{Code, Decoding};
-use crate::math::{cauchy::Cauchy, fft, fourier, fourier::Fourier, powers, runs};
+use crate::math::{cauchy::Cauchy, fourier, fourier::Fourier, powers};
 use pyrit_kernels::{Hints, Network, Program, Runs};
 
 /// The matrix of a code. Each gives other parity bytes.

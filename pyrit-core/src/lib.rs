@@ -54,6 +54,7 @@ mod corruption;
 mod dispatch;
 mod engine;
 mod error;
+mod fft;
 mod incremental;
 mod math;
 mod matrix;

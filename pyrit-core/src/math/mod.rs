@@ -3,18 +3,15 @@
 //! `xtask` compiles this folder too, to derive the checked-in tables, so nothing here may refer to
 //! the rest of the crate.
 
-mod basis;
 pub mod bytewise;
 pub mod cauchy;
 pub mod code;
-pub mod fft;
 pub mod field;
 pub mod fourier;
 pub mod locator;
 pub mod powers;
 #[allow(dead_code, reason = "the kernels get most of it as generated tables")]
 pub mod ring;
-pub mod runs;
 #[rustfmt::skip]
 mod tables;
 #[allow(dead_code, reason = "the kernels get most of it as generated tables")]

@@ -1,9 +1,9 @@
 //! The additive FFT, as steps on slots.
 
 use super::basis::{self, Basis, Ends};
-use super::code::Decoding;
-use super::field::Field;
-use super::fourier::Fourier;
+use crate::math::code::Decoding;
+use crate::math::field::Field;
+use crate::math::fourier::Fourier;
 use core::ops::Range;
 
 /// Runs this short are loaded or emitted together, between stretches of arithmetic.

@@ -5,8 +5,8 @@
 //! So on a run of `2^(j+1)` points it is `low + s_j · high`, where `s_j` is some `t` on the first half
 //! and `t + 1` on the second. That is the butterfly.
 
-use super::code::Decoding;
-use super::field::Field;
+use crate::math::code::Decoding;
+use crate::math::field::Field;
 
 pub struct Basis {
     /// At the middle point of each run, the `t` of its butterflies.

@@ -6,7 +6,7 @@
 //! `a` itself, where `f` is zero at every output, the sum is `f'(z)`.
 
 use super::basis::{self, Basis, Ends};
-use super::code::Decoding;
+use crate::math::code::Decoding;
 use arrayvec::ArrayVec;
 
 /// Takes all the runs of inputs, and then those of outputs.
