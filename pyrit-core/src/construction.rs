@@ -147,38 +147,3 @@ impl Shape {
         Some(network)
     }
 }
-
-/// The math knows nothing of the kernels, so its steps are passed on by name.
-macro_rules! pass_on {
-    ($($step:ident($($operand:ident),*)),*) => {
-        impl fft::Machine for Network {$(
-            #[inline]
-            fn $step(&mut self, $($operand: u8),*) {
-                Network::$step(self, $($operand),*);
-            }
-        )*}
-    };
-}
-
-pass_on!(
-    load(slot, input),
-    emit(slot, output),
-    product(x, c, y),
-    add(x, c, y),
-    forward(x, c, y),
-    inverse(x, c, y)
-);
-
-impl runs::Machine for Runs {
-    fn new(size: (usize, usize), run_len: usize, slopes: [u8; 4]) -> Runs {
-        Runs::new(size, run_len, slopes)
-    }
-
-    fn add_inputs(&mut self, twiddles: &[u8], ends: &[Option<(u8, u8)>]) {
-        Runs::add_inputs(self, twiddles, ends);
-    }
-
-    fn add_outputs(&mut self, twiddles: &[u8], ends: &[Option<(u8, u8)>], factors: &[Option<u8>]) {
-        Runs::add_outputs(self, twiddles, ends, factors);
-    }
-}

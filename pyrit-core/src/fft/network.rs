@@ -5,34 +5,21 @@ use crate::math::code::Decoding;
 use crate::math::field::Field;
 use crate::math::fourier::Fourier;
 use core::ops::Range;
+use pyrit_kernels::Network;
 
 /// Runs this short are loaded or emitted together, between stretches of arithmetic.
 const BATCH: usize = 8;
 
-/// Up to 256 slots that start as zeros.
-pub trait Machine {
-    fn load(&mut self, slot: u8, input: u8);
-    fn emit(&mut self, slot: u8, output: u8);
-    /// `x = constant · y`.
-    fn product(&mut self, x: u8, constant: u8, y: u8);
-    /// `x += constant · y`.
-    fn add(&mut self, x: u8, constant: u8, y: u8);
-    /// That, and then `y += x`.
-    fn forward(&mut self, x: u8, constant: u8, y: u8);
-    /// Undoes `forward`.
-    fn inverse(&mut self, x: u8, constant: u8, y: u8);
-}
-
-struct Fft<'a, M> {
-    machine: &'a mut M,
+struct Fft<'a> {
+    network: &'a mut Network,
     basis: Basis,
     inputs: Ends,
     outputs: Ends,
 }
 
-impl<'a, M: Machine> Fft<'a, M> {
-    fn new(field: Field, machine: &'a mut M) -> Self {
-        Fft { machine, basis: Basis::of(field), inputs: [None; _], outputs: [None; _] }
+impl<'a> Fft<'a> {
+    fn new(field: Field, network: &'a mut Network) -> Self {
+        Fft { network, basis: Basis::of(field), inputs: [None; _], outputs: [None; _] }
     }
 
     /// Leaves in the slots from `slot` on the polynomial that has the inputs at `points`, or zero where
@@ -42,10 +29,10 @@ impl<'a, M: Machine> Fft<'a, M> {
             must_load = false;
             let inputs = || (slot..).map(|slot| slot as u8).zip(&self.inputs[points.clone()]);
             for (slot, input) in inputs() {
-                input.iter().for_each(|&(number, _)| self.machine.load(slot, number));
+                input.iter().for_each(|&(number, _)| self.network.load(slot, number));
             }
             inputs().for_each(|(slot, input)| {
-                self.machine.product(slot, input.map_or(0, |(_, scale)| scale), slot)
+                self.network.product(slot, input.map_or(0, |(_, scale)| scale), slot)
             });
         }
         let (half, middle) = (points.len() / 2, points.start + points.len() / 2);
@@ -53,7 +40,7 @@ impl<'a, M: Machine> Fft<'a, M> {
             self.interpolate(points.start..middle, slot, must_load);
             self.interpolate(middle..points.end, slot + half, must_load);
             (slot..slot + half).for_each(|x| {
-                self.machine.inverse(x as u8, self.basis.twiddles[middle], (x + half) as u8)
+                self.network.inverse(x as u8, self.basis.twiddles[middle], (x + half) as u8)
             });
         }
     }
@@ -63,7 +50,7 @@ impl<'a, M: Machine> Fft<'a, M> {
         let (half, middle) = (points.len() / 2, points.start + points.len() / 2);
         if half > 0 && self.outputs[points.clone()].iter().any(Option::is_some) {
             (slot..slot + half).for_each(|x| {
-                self.machine.forward(x as u8, self.basis.twiddles[middle], (x + half) as u8)
+                self.network.forward(x as u8, self.basis.twiddles[middle], (x + half) as u8)
             });
             self.evaluate(points.start..middle, slot, points.len() > BATCH);
             self.evaluate(middle..points.end, slot + half, points.len() > BATCH);
@@ -74,8 +61,8 @@ impl<'a, M: Machine> Fft<'a, M> {
                     .zip(&self.outputs[points.clone()])
                     .filter_map(|(slot, output)| Some((slot as u8, (*output)?)))
             };
-            outputs().for_each(|(slot, (_, scale))| self.machine.product(slot, scale, slot));
-            outputs().for_each(|(slot, (number, _))| self.machine.emit(slot, number));
+            outputs().for_each(|(slot, (_, scale))| self.network.product(slot, scale, slot));
+            outputs().for_each(|(slot, (number, _))| self.network.emit(slot, number));
         }
     }
 
@@ -84,7 +71,7 @@ impl<'a, M: Machine> Fft<'a, M> {
         for index in 0..slots.len() {
             for level in (0..slots.len().ilog2() as usize).filter(|level| index >> level & 1 == 0) {
                 let x = slots.start + index;
-                self.machine.add(x as u8, self.basis.slopes[level], (x + (1 << level)) as u8);
+                self.network.add(x as u8, self.basis.slopes[level], (x + (1 << level)) as u8);
             }
         }
     }
@@ -93,8 +80,8 @@ impl<'a, M: Machine> Fft<'a, M> {
 /// The steps of the Fourier construction's own matrix, where the columns of `decoding` are the data.
 ///
 /// Each run of data is the values of a polynomial, and the parity is those of their sum elsewhere.
-pub fn encode(code: &Fourier, decoding: &Decoding, machine: &mut impl Machine) {
-    let (mut fft, m) = (Fft::new(decoding.field, machine), code.run_len);
+pub fn encode(code: &Fourier, decoding: &Decoding, network: &mut Network) {
+    let (mut fft, m) = (Fft::new(decoding.field, network), code.run_len);
     let mut end = 0;
     for (ends, side) in [(&mut fft.inputs, decoding.columns()), (&mut fft.outputs, decoding.rows())]
     {
@@ -108,7 +95,7 @@ pub fn encode(code: &Fourier, decoding: &Decoding, machine: &mut impl Machine) {
         for run in runs {
             let is_first = run.start == m;
             fft.interpolate(run, if is_first { 0 } else { m }, true);
-            (0..m).filter(|_| !is_first).for_each(|x| fft.machine.add(x as u8, 1, (m + x) as u8));
+            (0..m).filter(|_| !is_first).for_each(|x| fft.network.add(x as u8, 1, (m + x) as u8));
         }
         fft.evaluate(0..m, 0, true);
     } else {
@@ -117,7 +104,7 @@ pub fn encode(code: &Fourier, decoding: &Decoding, machine: &mut impl Machine) {
             let is_last = run.end >= end;
             (0..m)
                 .filter(|_| !is_last)
-                .for_each(|y| fft.machine.product((m + y) as u8, 1, y as u8));
+                .for_each(|y| fft.network.product((m + y) as u8, 1, y as u8));
             fft.evaluate(run, if is_last { 0 } else { m }, true);
         }
     }
@@ -137,8 +124,8 @@ pub fn span(decoding: &Decoding) -> usize {
 ///
 /// Take the polynomial that has the scaled inputs at their points, and zero at the others of the span.
 /// Where it is zero, its derivative is the sum of each scaled input over its distance from there.
-pub fn multiply(decoding: &Decoding, machine: &mut impl Machine) {
-    let (mut fft, span) = (Fft::new(decoding.field, machine), span(decoding));
+pub fn multiply(decoding: &Decoding, network: &mut Network) {
+    let (mut fft, span) = (Fft::new(decoding.field, network), span(decoding));
     (fft.inputs, fft.outputs) = basis::ends(decoding);
 
     // If one half has all the outputs, the other's share of the derivative there is just a multiple of
@@ -156,7 +143,7 @@ pub fn multiply(decoding: &Decoding, machine: &mut impl Machine) {
         let other = half - run.start;
         fft.interpolate(other..other + half, half, true);
         (0..half).for_each(|x| {
-            fft.machine.add(x as u8, fft.basis.slopes[half.ilog2() as usize], (half + x) as u8)
+            fft.network.add(x as u8, fft.basis.slopes[half.ilog2() as usize], (half + x) as u8)
         });
     }
     fft.evaluate(run, 0, true);

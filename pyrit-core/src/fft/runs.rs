@@ -8,26 +8,19 @@
 use super::basis::{self, Basis, Ends};
 use crate::math::code::Decoding;
 use arrayvec::ArrayVec;
-
-/// Takes all the runs of inputs, and then those of outputs.
-pub trait Machine {
-    fn new(size: (usize, usize), run_len: usize, slopes: [u8; 4]) -> Self;
-    fn add_inputs(&mut self, twiddles: &[u8], ends: &[Option<(u8, u8)>]);
-    /// For each run of inputs, `factors` has the constant for `f`, or `None` for `f'`.
-    fn add_outputs(&mut self, twiddles: &[u8], ends: &[Option<(u8, u8)>], factors: &[Option<u8>]);
-}
+use pyrit_kernels::Runs;
 
 /// The rows and columns of `decoding` have different points, and `run_len` is 8 or 16.
-pub fn multiply<M: Machine>(decoding: &Decoding, run_len: usize) -> M {
+pub fn multiply(decoding: &Decoding, run_len: usize) -> Runs {
     let (Basis { twiddles, slopes }, logs) = (Basis::of(decoding.field), decoding.field.logs());
     let (mut inputs, mut outputs) = basis::ends(decoding);
     let input_runs = take_runs(&mut inputs, &outputs, run_len);
     let output_runs = take_runs(&mut outputs, &inputs, run_len);
 
     let size = (decoding.columns().len(), decoding.rows().len());
-    let mut machine = M::new(size, run_len, [slopes[0], slopes[1], slopes[2], slopes[3]]);
+    let mut runs = Runs::new(size, run_len, [slopes[0], slopes[1], slopes[2], slopes[3]]);
     for &(start, _) in &input_runs {
-        machine.add_inputs(&twiddles[start..][..run_len], &inputs[start..][..run_len]);
+        runs.add_inputs(&twiddles[start..][..run_len], &inputs[start..][..run_len]);
     }
     // `s` is a twiddle on the first half of a run of twice the length, and one more on the second.
     let s = |start: usize| twiddles[start | run_len] ^ u8::from(start & run_len != 0);
@@ -38,9 +31,9 @@ pub fn multiply<M: Machine>(decoding: &Decoding, run_len: usize) -> M {
                 .then(|| logs.div(logs.mul(slope, logs.mul(scale, other_scale)), s(start ^ other)))
         };
         let factors: ArrayVec<_, 32> = input_runs.iter().map(factor).collect();
-        machine.add_outputs(&twiddles[start..][..run_len], &outputs[start..][..run_len], &factors);
+        runs.add_outputs(&twiddles[start..][..run_len], &outputs[start..][..run_len], &factors);
     }
-    machine
+    runs
 }
 
 /// The start of each run that has any of `ends`. A scale that they all share there is taken out of them
