@@ -37,6 +37,8 @@ pub enum Placement {
     Vec,
     /// All on page boundaries
     Page,
+    /// End to end in one `Vec<u8>`, as `chunks` cuts it
+    OneBuffer,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]

@@ -29,7 +29,7 @@ pub struct Options {
     /// Of embedding and parity
     #[arg(long, value_delimiter = ',', value_parser = transform, group = "lists")]
     transforms: Vec<Transform>,
-    /// Of cauchy, fourier, vandermonde, isalcauchy and zfec
+    /// Of cauchy, fourier, vandermonde, isal-cauchy, zfec, isal-vandermonde and jerasure
     #[arg(long, value_delimiter = ',', value_parser = construction, group = "lists")]
     constructions: Vec<Construction>,
     #[arg(long, value_delimiter = ',', group = "lists")]
@@ -153,5 +153,8 @@ fn transform(text: &str) -> Result<Transform> {
 
 fn construction(text: &str) -> Result<Construction> {
     use Construction::*;
-    named(&text.replace('-', ""), vec![Cauchy, Fourier, Vandermonde, IsalCauchy, Zfec])
+    named(
+        &text.replace('-', ""),
+        vec![Cauchy, Fourier, Vandermonde, IsalCauchy, Zfec, IsalVandermonde, Jerasure],
+    )
 }

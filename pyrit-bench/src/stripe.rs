@@ -31,7 +31,9 @@ impl Storage {
         let mut shards: Vec<&mut [u8]> = if case.placement == Placement::Vec {
             self.0.iter_mut().map(Vec::as_mut_slice).collect()
         } else {
-            let start = self.0[0].as_ptr().align_offset(PAGE);
+            let address = self.0[0].as_mut_ptr().expose_provenance();
+            let is_aligned = case.placement != Placement::OneBuffer;
+            let start = if is_aligned { address.wrapping_neg() % PAGE } else { 0 };
             let slots = self.0[0][start..].chunks_exact_mut(stride(case)).take(shard_count(case));
             slots.map(|slot| &mut slot[..case.len]).collect()
         };
@@ -59,6 +61,7 @@ fn shard_count(case: &Case) -> usize {
 fn stride(case: &Case) -> usize {
     match case.placement {
         Placement::Page => case.len.next_multiple_of(PAGE),
+        Placement::OneBuffer => case.len,
         // An odd number of cache lines, so that the shards spread over the cache's sets.
         _ => case.len.next_multiple_of(128) + 5 * 64,
     }

@@ -194,7 +194,7 @@ pub fn storage() -> Vec<(&'static str, Grid)> {
     ]
 }
 
-/// The bytewise kernels, which serve all three constructions.
+/// The bytewise kernels, which serve all those constructions.
 pub fn bytewise() -> Vec<(&'static str, Grid)> {
     let grid = |pairs: &[(usize, usize)], sizes: &[usize], jobs: &[Job]| Grid {
         constructions: vec![Construction::Vandermonde],
@@ -209,6 +209,17 @@ pub fn bytewise() -> Vec<(&'static str, Grid)> {
         ("Narrow", narrow.clone()),
         ("Wide", grid(&[(10, 20), (16, 16), (32, 32)], sizes, &[Job::Encode])),
         ("Widest", grid(&[(64, 64), (128, 128)], sizes, &[Job::Encode])),
+        (
+            "Cut from one buffer",
+            Grid {
+                placements: vec![Placement::OneBuffer],
+                ..grid(
+                    &[(16, 16), (32, 32), (64, 64), (128, 128)],
+                    &[KIB, 4 * KIB, 8 * KIB, 64 * KIB],
+                    &[Job::Encode],
+                )
+            },
+        ),
         ("Wide, rebuilding", grid(&[(32, 32), (64, 64), (128, 128)], &[8 * KIB], &[Job::Rebuild])),
         ("A new loss pattern on every call", grid(&[(32, 32)], &[1228], &[Job::Replan])),
         ("Packets", Grid { peers: Peers::Isal, ..packets }),

@@ -1,5 +1,7 @@
 //! The contenders, behind one interface.
 
+#[cfg(feature = "additive")]
+mod additive;
 mod c_api;
 mod ceiling;
 #[cfg(feature = "commonware")]
@@ -61,6 +63,7 @@ pub enum Contender {
     IsalDefault,
     Tape,
     Commonware,
+    Additive,
     ReedSolomonSimd,
     ReedSolomonErasure,
     RustyErasure,
@@ -84,6 +87,7 @@ impl Contender {
             Contender::IsalDefault => "ISA-L default",
             Contender::Tape => "tape",
             Contender::Commonware => "commonware",
+            Contender::Additive => "additive-fft",
             Contender::BestPeer => "best peer",
             Contender::ReedSolomonSimd => "rs-simd",
             Contender::ReedSolomonErasure => "rs-erasure",

@@ -27,6 +27,10 @@ pub fn all(case: &Case) -> Result<Vec<(Contender, Box<dyn Coder>)>> {
     if let Some(coder) = super::commonware::Commonware::new(case) {
         coders.push((Contender::Commonware, Box::new(coder)));
     }
+    #[cfg(feature = "additive")]
+    if let Some(coder) = super::additive::Additive::new(case) {
+        coders.push((Contender::Additive, Box::new(coder)));
+    }
     Ok(coders)
 }
 
