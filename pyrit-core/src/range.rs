@@ -2,7 +2,7 @@
 
 use crate::shards::{self, List};
 use crate::{Error, Plan};
-use alloc::vec;
+use alloc::{vec, vec::Vec};
 use core::ops::Range;
 use pyrit_kernels::Outputs;
 
@@ -73,16 +73,20 @@ impl Plan {
         shards::check_lengths(inputs, fetched.len(), |at| self.sources[at])?;
         shards::check_lengths(outputs, wanted.len(), |at| self.wanted[at])?;
 
+        if fetched == wanted {
+            self.run(inputs, Outputs::Overwrite(outputs));
+            return Ok(());
+        }
+        // These lists are on the heap, as the caller's and the kernels' scratch fill the stack.
         for (piece, kept) in pieces_around(wanted.clone(), self.engine.block_len(), shard_len) {
-            let (mut sources, mut targets) = (List::new(), List::new());
-            sources.extend(inputs.iter().map(|shard| &shard[within(&piece, &fetched)]));
+            let sources: Vec<_> =
+                inputs.iter().map(|shard| &shard[within(&piece, &fetched)]).collect();
             let outputs = outputs.iter_mut().map(|shard| &mut shard[within(&kept, &wanted)]);
             if kept == piece {
-                targets.extend(outputs);
-                self.run(&sources, Outputs::Overwrite(&mut targets));
+                self.run(&sources, Outputs::Overwrite(&mut outputs.collect::<Vec<_>>()));
             } else {
                 let mut blocks = vec![0; piece.len() * self.wanted.len()];
-                let mut copies: List<_> = blocks.chunks_mut(piece.len()).collect();
+                let mut copies: Vec<_> = blocks.chunks_mut(piece.len()).collect();
                 self.run(&sources, Outputs::Overwrite(&mut copies));
                 outputs.zip(copies).for_each(|(output, copy)| {
                     output.copy_from_slice(&copy[within(&kept, &piece)])
