@@ -26,6 +26,7 @@ pub fn run(arguments: &Inspect) -> Result<Exit> {
         sets.iter().for_each(|health| {
             tally.add(if health.is_intact() { "complete" } else { "incomplete" })
         });
+        (0..found.wrecked_sets()).for_each(|_| tally.add("incomplete"));
         terminal::tell("")?;
         tally.print(false)?;
     }

@@ -35,6 +35,7 @@ pub fn run(arguments: &Repair) -> Result<Exit> {
             .map_or_else(terminal::complain, |()| Exit::Done),
     );
     if arguments.recursive {
+        (0..found.wrecked_sets()).for_each(|_| tally.add("lost"));
         tally.print(worst == Exit::Done)?;
     }
     Ok(worst)

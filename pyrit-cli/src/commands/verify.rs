@@ -48,6 +48,7 @@ pub fn run(arguments: &Inspect) -> Result<Exit> {
     worst =
         worst.max(found.require_nothing_unknown().map_or_else(terminal::complain, |()| Exit::Done));
     if arguments.recursive && !arguments.json {
+        (0..found.wrecked_sets()).for_each(|_| tally.add("lost"));
         tally.print(worst == Exit::Done)?;
     }
     Ok(worst)

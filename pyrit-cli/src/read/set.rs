@@ -3,9 +3,14 @@
 use crate::disk::{self, FileId};
 use crate::failure::{IoContext, Result};
 use crate::format::Run;
-use crate::format::names::Work;
+use crate::format::names::{self, Work};
+use std::collections::BTreeSet;
+use std::ffi::OsString;
 use std::fs::Metadata;
 use std::path::PathBuf;
+
+/// What the names of a set's files start with, and a real folder that has such files.
+pub type Place = (OsString, PathBuf);
 
 pub struct ShardFile {
     pub path: PathBuf,
@@ -62,9 +67,23 @@ pub struct Set {
 }
 
 impl Set {
+    pub fn put_in_order(&mut self) {
+        self.files
+            .sort_by_cached_key(|file| (file.index, file.is_wreck, file.flaws(&self.run).len()));
+    }
+
     /// For each index that has more than wrecks, its files.
     pub fn copies(&self) -> impl Iterator<Item = &[ShardFile]> {
         self.files.chunk_by(|a, b| a.index == b.index).filter(|files| !files[0].is_wreck)
+    }
+
+    pub fn homes(&self) -> BTreeSet<&PathBuf> {
+        self.files.iter().map(|file| &file.home).collect()
+    }
+
+    pub fn places(&self) -> impl Iterator<Item = Place> {
+        let stem = names::stem_of(&self.run.name);
+        self.homes().into_iter().map(move |home| (stem.clone(), home.clone()))
     }
 
     /// The number of different shards.

@@ -1,15 +1,17 @@
 //! What a search for shards has found, and which of its sets count.
 
+mod orphans;
 mod search;
 
 use super::left_out::{LeftOut, Weight};
-use super::set::Set;
+use super::set::{Place, Set};
 use crate::disk::FileId;
 use crate::failure::{Exit, Failure, Result};
 use crate::format::names::{self, ShardName, Work, shown};
-use crate::terminal::{self, count, sets::label};
+use crate::terminal::{self, sets::label};
+use orphans::Orphan;
 pub use search::discover;
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::ffi::{OsStr, OsString};
 use std::path::PathBuf;
 
@@ -40,10 +42,13 @@ pub struct Found {
     doubts_by_kind: HashMap<(bool, Option<u64>), usize>,
     /// The first file that could not be read, and cannot be of any set that was found.
     unrelated_doubt: Option<Failure>,
-    /// Files with the names of shards of which no set was found, each with whether it could be read.
-    orphans: Vec<(PathBuf, bool)>,
+    /// By what their names start with.
+    orphans: BTreeMap<OsString, Vec<Orphan>>,
+    /// Where the sets lie, chosen or not, and the orphans. Strays do not count.
+    taken: HashSet<Place>,
     had_read_errors: bool,
     has_unsearched_folders: bool,
+    /// The user has chosen sets, and what could not be read matters only if they lack it.
     is_chosen: bool,
 }
 
@@ -67,24 +72,11 @@ impl Found {
 
     /// Fails if there is data beside the sets that they do not vouch for.
     pub fn require_nothing_unknown(&self) -> Result<()> {
-        if self.is_chosen {
-            return Ok(());
-        }
         let matters =
             |doubt: &&Doubt| doubt.may_hold_anything || ShardName::of(&doubt.path).is_some();
-        if let Some(doubt) = self.doubts.iter().find(matters) {
-            return Err(doubt.failure());
-        }
-        match self.orphans.iter().min_by_key(|(_, was_read)| was_read) {
-            None => Ok(()),
-            Some((path, was_read)) => Err(Failure::new(
-                if *was_read { Exit::Unrecoverable } else { Exit::Io },
-                format!(
-                    "found {} named like shards, such as {}, and no set for that name that can be used",
-                    count(self.orphans.len(), "file"),
-                    shown(path)
-                ),
-            )),
+        match self.doubts.iter().find(matters) {
+            Some(doubt) if !self.is_chosen => Err(doubt.failure()),
+            _ => self.require_no_orphan(),
         }
     }
 
@@ -100,47 +92,72 @@ impl Found {
         self.doubts.iter().filter(concerns).map(Doubt::failure)
     }
 
-    /// The folders that missing shards of `set` may go to: those that were named. A recursive search may
-    /// have met many that have nothing to do with it. It then gets its own, and the named ones that have
-    /// none of it below them.
+    /// The folders that missing shards of `set` may go to: its own, and those that were named. Not one
+    /// with another set of its name, which they could come to pass for. After a recursive search, not
+    /// one that has some of it further down either.
     pub fn folders_for(&self, set: &Set) -> Vec<PathBuf> {
-        if !self.is_recursive {
-            return self.folders.clone();
+        let (stem, homes) = (names::stem_of(&set.run.name), set.homes());
+        let is_open = |named: &&PathBuf| {
+            let is_above = self.is_recursive && homes.iter().any(|home| home.starts_with(named));
+            homes.contains(named)
+                || !(is_above || self.taken.contains(&(stem.clone(), named.into())))
+        };
+        let mut folders: Vec<PathBuf> = self.folders.iter().filter(is_open).cloned().collect();
+        for home in homes {
+            folders.extend((!folders.contains(home)).then(|| home.clone()));
         }
-        let is_free = |named: &&PathBuf| set.files.iter().all(|file| !file.home.starts_with(named));
-        let homes = set.files.iter().map(|file| &file.home);
-        let folders: BTreeSet<&PathBuf> =
-            homes.chain(self.folders.iter().filter(is_free)).collect();
-        folders.into_iter().cloned().collect()
+        if self.is_recursive {
+            folders.sort();
+        }
+        folders
     }
 
     fn select(&mut self, choice: Option<&OsStr>) -> Result<()> {
-        if let Some(choice) = choice.filter(|_| !self.sets.is_empty()) {
-            let by_name = self.sets.iter().any(|set| set.run.name == choice);
-            let is_chosen = |set: &Set| match by_name {
-                true => set.run.name == choice,
-                false => {
-                    choice.to_str().is_some_and(|start| hex::encode(set.run.id).starts_with(start))
-                }
-            };
-            if !self.sets.iter().any(is_chosen) {
-                let problem = format!("no set has the name or run id \"{}\"", shown(choice));
-                let doubt =
-                    self.doubts.first().map(Doubt::failure).or(self.unrelated_doubt.clone());
-                return Err(doubt.unwrap_or_else(|| terminal::sets::choose(&problem, &self.sets)));
-            }
-            self.sets.retain(is_chosen);
-            self.is_chosen = true;
-        }
+        let is_stray = self.test_for_strays();
+        let orphans = self.orphans.values().flatten().map(|orphan| orphan.place.clone());
+        let sets = self.sets.iter().filter(|set| !is_stray(set));
+        self.taken = sets.flat_map(Set::places).chain(orphans).collect();
 
-        // A stray has too few shards, and the name of a restorable set that has more than it. In a
-        // recursive search it also shares a folder with that one, or it may be another day's backup.
+        if let Some(choice) = choice.filter(|_| !self.sets.is_empty()) {
+            self.choose(choice)?;
+        }
+        let is_stray = self.test_for_strays();
+        self.keep_sets(|set| !is_stray(set), too_few);
+        Ok(())
+    }
+
+    fn choose(&mut self, choice: &OsStr) -> Result<()> {
+        let by_name = self.sets.iter().any(|set| set.run.name == choice);
+        let is_chosen = |set: &Set| match by_name {
+            true => set.run.name == choice,
+            false => {
+                choice.to_str().is_some_and(|start| hex::encode(set.run.id).starts_with(start))
+            }
+        };
+        if !self.sets.iter().any(is_chosen) {
+            let problem = format!("no set has the name or run id \"{}\"", shown(choice));
+            let doubt = self.doubts.first().map(Doubt::failure).or(self.unrelated_doubt.clone());
+            return Err(doubt.unwrap_or_else(|| terminal::sets::choose(&problem, &self.sets)));
+        }
+        self.sets.retain(is_chosen);
+        // A name also stands for the sets of which nothing can be made out.
+        let stem = names::stem_of(choice);
+        self.orphans.retain(|other, _| by_name && *other == stem);
+        self.is_chosen = !(by_name && self.is_recursive);
+        if !self.is_chosen {
+            self.doubts
+                .retain(|doubt| ShardName::of(&doubt.path).is_none_or(|name| name.stem == stem));
+        }
+        Ok(())
+    }
+
+    /// A stray has too few shards, and the name of a restorable set that has more than it. In a
+    /// recursive search each of its folders has such a set, or it may be another day's backup.
+    fn test_for_strays(&self) -> impl Fn(&Set) -> bool + use<> {
         let is_recursive = self.is_recursive;
-        let places = |set: &Set| -> Vec<(OsString, Option<PathBuf>)> {
-            set.files
-                .iter()
-                .map(|file| (set.run.name.clone(), is_recursive.then(|| file.home.clone())))
-                .collect()
+        let places = move |set: &Set| -> Vec<(OsString, Option<PathBuf>)> {
+            let place = |home: &PathBuf| (set.run.name.clone(), is_recursive.then(|| home.clone()));
+            set.homes().into_iter().map(place).collect()
         };
         let mut fullest = HashMap::new();
         for set in self.sets.iter().filter(|set| set.may_be_restorable()) {
@@ -150,15 +167,10 @@ impl Found {
                 *most = present.max(*most);
             }
         }
-        let is_stray = |set: &Set| {
-            !set.may_be_restorable()
-                && places(set)
-                    .iter()
-                    .filter_map(|place| fullest.get(place))
-                    .any(|&most| most > set.present())
-        };
-        self.keep_sets(|set| !is_stray(set), too_few);
-        Ok(())
+        move |set| {
+            let has_fuller = |place| fullest.get(&place).is_some_and(|&most| most > set.present());
+            !set.may_be_restorable() && places(set).into_iter().all(has_fuller)
+        }
     }
 
     pub fn keep_sets(&mut self, keep: impl Fn(&Set) -> bool, reason: impl Fn(&Set) -> String) {

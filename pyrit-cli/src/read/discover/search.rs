@@ -46,7 +46,9 @@ pub fn discover(paths: &[PathBuf], choice: Option<&OsStr>, is_recursive: bool) -
         Some(others) => others.into_iter().for_each(take),
         None => drop(listing.walk(&mut take)),
     }
-    found.put_in_order();
+    found.sets.iter_mut().for_each(Set::put_in_order);
+    found.adopt_orphans();
+    found.take_stock();
     found.select(choice)?;
     found.left_out.paths.sort_by(|a, b| a.path.cmp(&b.path));
     found.left_out.paths.dedup_by(|a, b| a.path == b.path);
@@ -66,7 +68,7 @@ impl Found {
         self.left_out.add(path, format!("it cannot be read: {error}"), Weight::Unknown);
         if disk::is_absence(error) || disk::is_damage(error) {
             self.has_lost_a_folder |= may_hold_anything && ShardName::of(path).is_none();
-            return self.note_orphan(path, false, matcher);
+            return self.note_orphan(path, None, matcher);
         }
         let len = disk::metadata(path).ok().map(|found| found.len());
         let is_like_a_shard = ShardName::of(&Work::final_path(path)).is_some();
@@ -85,12 +87,6 @@ impl Found {
             }
         } else if self.unrelated_doubt.is_none() {
             self.unrelated_doubt = Some(Failure::unread(path, error));
-        }
-    }
-
-    fn note_orphan(&mut self, path: &Path, was_read: bool, matcher: &Matcher) {
-        if ShardName::of(path).is_some_and(|name| !matcher.has_stem(&name)) {
-            self.orphans.push((path.to_owned(), was_read));
         }
     }
 
@@ -175,7 +171,7 @@ impl Found {
         let found = match &flaw {
             Ok(Some(Flaw::Newer(_))) => Ok(Match::None),
             Ok(Some(_)) if work.is_some() => Ok(Match::None),
-            _ => matcher.find(&self.sets, &candidate),
+            _ => matcher.find(&self.sets, &candidate, &home),
         };
         match (found, flaw) {
             (Ok(found @ (Match::Shard { set, index } | Match::Wreck { set, index })), _) => {
@@ -198,15 +194,14 @@ impl Found {
             (_, Ok(Some(flaw))) => {
                 let weight = if flaw == Flaw::Absent { Weight::Ordinary } else { Weight::Notable };
                 self.left_out.add(&path, flaw, weight);
-                self.note_orphan(&path, true, matcher);
+                self.note_orphan(&path, Some(candidate), matcher);
             }
         }
         false
     }
 
-    fn put_in_order(&mut self) {
-        for Set { run, files } in &mut self.sets {
-            files.sort_by_cached_key(|file| (file.index, file.is_wreck, file.flaws(run).len()));
+    fn take_stock(&mut self) {
+        for Set { files, .. } in &self.sets {
             self.shard_ids.extend(files.iter().map(ShardFile::id));
             self.folders_in_use.extend(files.iter().map(|file| file.home.clone()));
         }
