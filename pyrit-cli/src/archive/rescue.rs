@@ -42,7 +42,7 @@ impl Damaged<'_> {
         if restorer.starts_second_pass() {
             self.restore_certain(restorer)?;
         }
-        restorer.finish();
+        restorer.finish()?;
         let files = restorer.tree.files();
         let guesses = self.restore_guesses(rest, restorer, name)?;
         Ok(Rescued { files, has_lost_names, guesses })

@@ -157,13 +157,11 @@ impl Restorer {
     }
 
     /// After the last pass.
-    pub fn finish(&mut self) {
-        for (link, (original, _)) in std::mem::take(&mut self.stranded) {
-            self.leave_out(
-                &link,
-                &format!("it is a hard link to {}, which was not found", shown(original)),
-            );
-        }
+    pub fn finish(&mut self) -> Result<()> {
+        std::mem::take(&mut self.stranded).into_iter().try_for_each(|(link, (original, _))| {
+            let why = format!("it is a hard link to {}, which was not found", shown(original));
+            self.settle(&link, Err(Snag::Unfit(why)))
+        })
     }
 
     pub fn leave_out(&mut self, path: &Path, why: &str) {
@@ -178,7 +176,7 @@ impl Restorer {
             Err(Snag::Unfit(why)) => {
                 self.leave_out(path, &why);
                 // An earlier version of it would pass for this one.
-                self.tree.leave_out(path)
+                self.tree.drop_file(path).map_err(|error| self.tree.cannot_write(path, error))
             }
         }
     }

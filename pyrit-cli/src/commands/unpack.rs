@@ -65,7 +65,7 @@ pub fn attempt(
             break (findings, has_end);
         }
     };
-    restorer.finish();
+    restorer.finish()?;
     let files = count(restorer.tree.files(), "file");
     let tops: Vec<_> =
         restorer.tree.publish(arguments.force, |id| set.has(id))?.iter().map(shown).collect();

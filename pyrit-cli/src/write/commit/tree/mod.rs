@@ -19,12 +19,11 @@ use crate::terminal::tally::Examples;
 use crate::write::access::for_any_group;
 use crate::write::signals;
 use site::Site;
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::{OsStr, OsString};
-use std::hash::{BuildHasher, RandomState};
 use std::io::{self, ErrorKind};
 use std::os::unix::fs::MetadataExt;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 #[derive(Clone, Copy)]
 pub struct Attributes {
@@ -52,6 +51,19 @@ impl From<io::Error> for Snag {
     }
 }
 
+impl Snag {
+    /// For a new name in a folder that we made. Some drivers of FAT say that a bad one is not found.
+    fn of_name(error: io::Error) -> Snag {
+        Snag::Unfit(match error.kind() {
+            ErrorKind::AlreadyExists => {
+                "the file system takes its name for that of another entry".to_owned()
+            }
+            ErrorKind::NotFound => "the file system refuses its name".to_owned(),
+            _ => return error.into(),
+        })
+    }
+}
+
 type Added<T = ()> = std::result::Result<T, Snag>;
 
 /// How a tree is begun.
@@ -66,13 +78,21 @@ pub struct Terms {
 
 struct Folder {
     attributes: Option<Attributes>,
-    /// It was not asked for, so one that is there already stays as it is.
+    /// It was not asked for, or has no entry. So what is there already stays as it is.
     is_passage: bool,
     /// Whether there is a folder of this name to add to.
     is_merged: bool,
     /// Where its entries wait, and how many parts of their paths lead to that. `None` on a mount that
     /// cannot be written.
     site: Option<(usize, usize)>,
+    /// The names of its files and links. The disk may take one name for another.
+    files: BTreeSet<Box<OsStr>>,
+}
+
+impl Folder {
+    fn new(is_merged: bool, site: Option<(usize, usize)>) -> Folder {
+        Folder { attributes: None, is_passage: true, is_merged, site, files: BTreeSet::new() }
+    }
 }
 
 /// Dropping it before [`Tree::publish`] changes nothing.
@@ -82,10 +102,6 @@ pub struct Tree {
     sites: Vec<Site>,
     /// The top has the empty path.
     folders: BTreeMap<OsString, Folder>,
-    /// Hashes of the paths of files and links. The disk knows the rest.
-    files: HashSet<u64>,
-    left_out: HashSet<u64>,
-    hasher: RandomState,
     /// What has fewer rights than the archive gives it.
     narrowed: Examples,
 }
@@ -93,16 +109,11 @@ pub struct Tree {
 impl Tree {
     pub fn begin(top: &Path, terms: Terms) -> Result<Tree> {
         let site = Site::begin(Work::Unpacking.temporary_path(&top.join(&terms.name)))?;
-        let root =
-            Folder { attributes: None, is_passage: true, is_merged: true, site: Some((0, 0)) };
         Ok(Tree {
             top: top.to_owned(),
             terms,
             sites: vec![site],
-            folders: [(OsString::new(), root)].into(),
-            files: HashSet::new(),
-            left_out: HashSet::new(),
-            hasher: RandomState::new(),
+            folders: [(OsString::new(), Folder::new(true, Some((0, 0))))].into(),
             narrowed: Examples::default(),
         })
     }
@@ -114,7 +125,7 @@ impl Tree {
 
     /// The number of files and links.
     pub fn files(&self) -> usize {
-        self.files.len()
+        self.folders.values().map(|folder| folder.files.len()).sum()
     }
 
     pub fn has(&self, path: &Path) -> bool {
@@ -139,7 +150,7 @@ impl Tree {
         Failure::new(Exit::Io, format!("cannot write {}: {error}", shown(self.top.join(path))))
     }
 
-    /// A later entry for it only replaces the attributes.
+    /// It takes the place of an earlier file. A later entry for it only replaces the attributes.
     pub fn add_folder(&mut self, path: &Path, attributes: Attributes) -> Added {
         self.describe_folder(path, attributes, false)
     }
@@ -171,14 +182,10 @@ impl Tree {
     }
 
     pub fn add_hard_link(&mut self, path: &Path, original: &Path) -> Added {
-        let problem = |what: &str| {
-            format!("the archive links {} to {}, which {what}", shown(path), shown(original))
-        };
         if !self.has_file(original) {
-            return Err(match self.left_out.contains(&self.hasher.hash_one(original)) {
-                true => Snag::Unfit(problem("was not restored")),
-                false => Snag::Fatal(Failure::new(Exit::Usage, problem("is not a file in it"))),
-            });
+            original.ancestors().try_for_each(|above| self.require_no_way_out(above))?;
+            let why = format!("it is a hard link to {}, which is missing", shown(original));
+            return Err(Snag::Unfit(why));
         } else if path == original {
             return Ok(());
         }
@@ -190,19 +197,49 @@ impl Tree {
     }
 
     /// Drops the file of this name, if there is one.
-    pub fn leave_out(&mut self, path: &Path) -> Result<()> {
-        self.left_out.insert(self.hasher.hash_one(path));
-        match self.staged(path) {
-            Ok((place, _)) if self.has_file(path) => {
-                self.files.remove(&self.hasher.hash_one(path));
-                disk::remove(&place).doing("write", self.top.join(path))
-            }
-            _ => Ok(()),
+    pub fn drop_file(&mut self, path: &Path) -> io::Result<()> {
+        match self.files_beside(path).is_some_and(|(files, name)| files.remove(name)) {
+            true => disk::remove(&self.staged(path)?.0),
+            false => Ok(()),
         }
     }
 
     fn has_file(&self, path: &Path) -> bool {
-        self.files.contains(&self.hasher.hash_one(path))
+        let folder = path.parent().and_then(|parent| self.folders.get(parent.as_os_str()));
+        folder.zip(path.file_name()).is_some_and(|(folder, name)| folder.files.contains(name))
+    }
+
+    fn files_beside<'a>(
+        &mut self,
+        path: &'a Path,
+    ) -> Option<(&mut BTreeSet<Box<OsStr>>, &'a OsStr)> {
+        Some((&mut self.folders.get_mut(path.parent()?.as_os_str())?.files, path.file_name()?))
+    }
+
+    /// For a path that the archive takes for a folder. Links are never followed, but an archive that
+    /// counts on one to get out is not to be trusted with its other entries.
+    fn require_no_way_out(&self, path: &Path) -> Added {
+        if !self.has_file(path) {
+            return Ok(());
+        }
+        let (place, _) = self.staged(path)?;
+        if !disk::occupant(&place)?.is_some_and(|found| found.is_symlink()) {
+            return Ok(());
+        }
+        let reached = path.with_file_name(disk::read_link(&place)?);
+        let depth = reached.components().try_fold(0usize, |depth, part| match part {
+            Component::Normal(_) => Some(depth + 1),
+            Component::CurDir => Some(depth),
+            Component::ParentDir => depth.checked_sub(1),
+            _ => None,
+        });
+        depth.map(drop).ok_or_else(|| {
+            let message = format!(
+                "the archive goes through its link {}, which leads out of its folder",
+                shown(path)
+            );
+            Snag::Fatal(Failure::new(Exit::Usage, message))
+        })
     }
 
     /// Where `path` waits, and the site of that. Its folder has to be in the tree.
@@ -225,16 +262,15 @@ impl Tree {
         create: impl FnOnce(&Path) -> io::Result<T>,
     ) -> Added<(T, usize)> {
         if self.folders.contains_key(path.as_os_str()) {
-            return Err(both_kinds(path));
+            return Err(Snag::Unfit("the archive has it as a folder too".to_owned()));
         }
         self.make_way(path.parent().unwrap_or(path))?;
         let ((place, site), _no_signal) = (self.staged(path)?, signals::hold());
-        let hash = self.hasher.hash_one(path);
-        if self.files.remove(&hash) {
-            disk::remove(&place)?;
+        self.drop_file(path)?;
+        let created = create(&place).map_err(Snag::of_name)?;
+        if let Some((files, name)) = self.files_beside(path) {
+            files.insert(name.into());
         }
-        let created = create(&place)?;
-        self.files.insert(hash);
         Ok((created, site))
     }
 
@@ -249,7 +285,13 @@ impl Tree {
         if found.is_symlink() {
             return self.add_link(path, &disk::read_link(from)?, attributes);
         }
-        let (source, mut buffer) = (File::open(from)?, vec![0; 256 << 10]);
+        let source = File::open(from).map_err(|error| match error.kind() {
+            ErrorKind::PermissionDenied => {
+                Snag::Unfit("it has to be a copy of a file that you may not read".to_owned())
+            }
+            _ => error.into(),
+        })?;
+        let mut buffer = vec![0; 256 << 10];
         self.add_file(path, attributes, |file| {
             file.set_len(found.len())?;
             let mut offset = 0;
@@ -264,6 +306,8 @@ impl Tree {
     }
 
     fn describe_folder(&mut self, path: &Path, attributes: Attributes, is_passage: bool) -> Added {
+        self.require_no_way_out(path)?;
+        self.drop_file(path)?;
         self.make_way(path)?;
         // The folder that is unpacked into stays as it is.
         if let Some(folder) = self.folders.get_mut(path.as_os_str()) {
@@ -284,7 +328,8 @@ impl Tree {
 
     fn make_folder(&mut self, path: &Path) -> Added {
         if self.has_file(path) {
-            return Err(both_kinds(path));
+            self.require_no_way_out(path)?;
+            return Err(Snag::Unfit(format!("{} is no folder in the archive", shown(path))));
         }
         let Folder { is_merged, mut site, .. } =
             self.folders[path.parent().unwrap_or(path).as_os_str()];
@@ -298,7 +343,7 @@ impl Tree {
         {
             let ((place, _), _no_signal) = (self.staged(path)?, signals::hold());
             // It gets its own mode once it is filled.
-            disk::create_folder(&place, 0o700)?;
+            disk::create_folder(&place, 0o700).map_err(Snag::of_name)?;
         } else if disk::is_writable(&target) {
             let place = Work::Unpacking.temporary_path(&target.join(&self.terms.name));
             self.sites.push(Site::begin(place).map_err(Snag::Fatal)?);
@@ -306,8 +351,7 @@ impl Tree {
         } else {
             site = None;
         }
-        self.folders
-            .insert(path.into(), Folder { attributes: None, is_passage: false, is_merged, site });
+        self.folders.insert(path.into(), Folder::new(is_merged, site));
         Ok(())
     }
 
@@ -338,10 +382,4 @@ impl Tree {
         let is_meant = [attributes.group, self.terms.trusted_group].contains(&Some(group));
         if is_meant { attributes.mode } else { for_any_group(attributes.mode) }
     }
-}
-
-fn both_kinds(path: &Path) -> Snag {
-    let message =
-        format!("the archive has \"{}\" both as a folder and as a file or link", shown(path));
-    Snag::Fatal(Failure::new(Exit::Usage, message))
 }
