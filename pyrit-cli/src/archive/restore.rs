@@ -4,10 +4,10 @@ use super::entry::{Entry, Kind};
 use super::losses::Losses;
 use super::selection::{Selection, inner_path};
 use super::stream::not_an_archive;
-use crate::disk::File;
+use crate::disk::{File, FileId};
 use crate::failure::Result;
 use crate::format::names::shown;
-use crate::write::commit::{Snag, Tree};
+use crate::write::commit::{Published, Snag, Tree};
 use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::io::Read;
@@ -22,13 +22,20 @@ pub struct Restorer {
     pub tree: Tree,
     pub selection: Selection,
     /// The entries that were not restored, and why.
-    pub left_out: Vec<String>,
-    pub losses: Losses,
+    left_out: Vec<String>,
+    losses: Losses,
     /// Hard links that were asked for, to files that were not: each with that file and its own number.
     stranded: BTreeMap<PathBuf, (PathBuf, u64)>,
     /// In a second pass, the same by their files.
     fetching: Option<BTreeMap<PathBuf, Vec<(PathBuf, u64)>>>,
     buffer: Vec<u8>,
+}
+
+/// What is in place.
+pub struct Restored {
+    pub tops: Vec<PathBuf>,
+    pub files: usize,
+    pub left_out: Vec<String>,
 }
 
 impl Restorer {
@@ -164,8 +171,16 @@ impl Restorer {
         })
     }
 
+    pub fn publish(mut self, force: bool, is_input: impl Fn(FileId) -> bool) -> Result<Restored> {
+        let files = self.tree.files();
+        let Published { tops, blocked } = self.tree.publish(force, is_input)?;
+        self.left_out.extend(blocked.iter().map(|path| excuse(path, "a folder has its place")));
+        self.losses.tell();
+        Ok(Restored { tops, files: files.saturating_sub(blocked.len()), left_out: self.left_out })
+    }
+
     pub fn leave_out(&mut self, path: &Path, why: &str) {
-        self.left_out.push(format!("{:.5000}: {why}", shown(path)));
+        self.left_out.push(excuse(path, why));
     }
 
     fn settle(&mut self, path: &Path, added: std::result::Result<(), Snag>) -> Result<()> {
@@ -180,6 +195,10 @@ impl Restorer {
             }
         }
     }
+}
+
+fn excuse(path: &Path, why: &str) -> String {
+    format!("{:.5000}: {why}", shown(path))
 }
 
 fn copy(

@@ -78,14 +78,17 @@ fn to_tree(arguments: &Decode, set: &Set) -> Result<()> {
     })?;
     let stream = Damaged { file, len: set.run.content_len, gaps };
     let rescued = stream.rescue(&mut restorer, &names::guessed_folder_name(&set.run.name))?;
-    let guessed = count(restorer.tree.files() - rescued.files, "file");
-    restorer.tree.publish(arguments.force, |id| set.has(id))?;
+    let (guessed, all_met) =
+        (restorer.tree.files() - rescued.files, restorer.selection.require_all_met());
+    let restored = restorer.publish(arguments.force, |id| set.has(id))?;
 
     report_gaps(set, gaps);
-    restorer.losses.tell();
-    terminal::note(format!("restored {}", count(rescued.files, "whole file")));
-    restorer.left_out.iter().for_each(|entry| terminal::note(format!("  not restored: {entry}")));
-    if let Err(failure) = restorer.selection.require_all_met() {
+    terminal::note(format!(
+        "restored {}",
+        count(restored.files.saturating_sub(guessed), "whole file")
+    ));
+    restored.left_out.iter().for_each(|entry| terminal::note(format!("  not restored: {entry}")));
+    if let Err(failure) = all_met {
         terminal::note(format!("  {}", failure.message));
     }
     if rescued.has_lost_names {
@@ -95,7 +98,8 @@ fn to_tree(arguments: &Decode, set: &Set) -> Result<()> {
     }
     if let Some(folder) = rescued.guesses {
         terminal::note(format!(
-            "guessed {guessed} into {}: they may come from inside a stored archive, so check them",
+            "guessed {} into {}: they may come from inside a stored archive, so check them",
+            count(guessed, "file"),
             shown(arguments.output.clone().unwrap_or_default().join(folder))
         ));
     }

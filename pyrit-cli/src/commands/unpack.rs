@@ -66,19 +66,18 @@ pub fn attempt(
         }
     };
     restorer.finish()?;
-    let files = count(restorer.tree.files(), "file");
-    let tops: Vec<_> =
-        restorer.tree.publish(arguments.force, |id| set.has(id))?.iter().map(shown).collect();
+    let restored = restorer.publish(arguments.force, |id| set.has(id))?;
+    let (files, tops) =
+        (count(restored.files, "file"), restored.tops.iter().map(shown).collect::<Vec<_>>());
     let place = if (1..=5).contains(&tops.len()) {
         terminal::listed(&tops)
     } else {
         count(tops.len(), "path")
     };
     let _ = terminal::tell(format!("wrote {place}: {files}, hash checked"));
-    restorer.losses.tell();
     if !has_end {
         terminal::warn(super::content::NO_END);
     }
-    *left_out = restorer.left_out;
+    *left_out = restored.left_out;
     Ok(findings)
 }

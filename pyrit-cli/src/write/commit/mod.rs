@@ -34,7 +34,7 @@ pub use pending::Pending;
 use std::collections::{BTreeSet, HashSet};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
-pub use tree::{Attributes, Snag, Terms, Tree};
+pub use tree::{Attributes, Published, Snag, Terms, Tree};
 
 /// A name, and what had it when the decision was made.
 #[derive(Clone, Debug)]

@@ -18,6 +18,7 @@ use crate::format::names::{Work, shown};
 use crate::terminal::tally::Examples;
 use crate::write::access::for_any_group;
 use crate::write::signals;
+pub use publish::Published;
 use site::Site;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::{OsStr, OsString};

@@ -20,6 +20,8 @@ pub struct Merge {
     /// Where its new entries wait.
     pub staged: PathBuf,
     pub moves: Vec<Move>,
+    /// The group that it gets, unless it keeps its own.
+    pub group: Option<u32>,
     /// The mode that it needs before they arrive, unless it has that.
     pub working_mode: Option<u32>,
     pub modified: Option<Time>,
@@ -39,6 +41,10 @@ pub struct Plan {
     pub found_in_place: Option<PathBuf>,
     /// What is made private, as its folder is more open than in the archive.
     pub narrowed: Examples,
+    /// Folders that were to get the archive's mode and group, and cannot.
+    pub unlike: Examples,
+    /// Files whose places are taken by folders.
+    pub blocked: Vec<PathBuf>,
 }
 
 pub struct Planner<'a> {
@@ -56,13 +62,27 @@ impl<'a> Planner<'a> {
         let target = self.tree.top.join(path);
         let found = disk::metadata(&target).doing("write", &target)?;
         let (before, is_own) = (found.mode() & 0o7777, [0, found.uid()].contains(&self.user));
-        let taken = folder.attributes.filter(|_| self.force && !folder.is_passage && is_own);
-        let mode = taken.map_or(before, |attributes| {
-            self.tree.mode_in(found.gid(), attributes) | before & 0o2000
-        });
-        let is_exposed = self.note_exposure(path, folder, &found, mode).doing("read", &target)?;
-
         let staged = folder.site.map(|site| self.tree.within(site, path));
+        let asked = folder.attributes.filter(|_| self.force && !folder.is_passage);
+        let taken = asked.filter(|_| is_own && staged.is_some());
+        let wanted = asked.filter(|asked| for_any_group(asked.mode) != asked.mode);
+        let wanted = wanted.and_then(|asked| asked.group).filter(|&group| group != found.gid());
+        // The folder in which its entries wait shows whether the user can give that group.
+        let group = match (wanted, taken.and(staged.as_ref())) {
+            (Some(group), Some(staged)) => {
+                disk::set_group(staged, group).doing("write", &target)?.then_some(group)
+            }
+            _ => None,
+        };
+        let last_group = group.unwrap_or(found.gid());
+        let mode =
+            taken.map_or(before, |taken| self.tree.mode_in(last_group, taken) | before & 0o2000);
+        if asked.is_some_and(|asked| mode & 0o1777 != asked.mode) || group != wanted {
+            self.plan.unlike.add(&target);
+        }
+        let is_exposed =
+            self.note_exposure(path, folder, last_group, mode).doing("read", &target)?;
+
         let mut moves = Vec::new();
         if let Some(staged) = &staged {
             for (name, kind) in disk::list(staged).doing("write", &target)? {
@@ -82,8 +102,9 @@ impl<'a> Planner<'a> {
             self.plan.unlocked.push(Unlocked { path: path.to_owned(), inode: found.ino(), mode });
         }
         let will_open = is_own && before & 0o300 != 0o300;
+        let is_changed = working_mode != before || group.is_some();
         let is_frozen = disk::standing(&target).doing("write", &target)?.is_frozen;
-        if is_frozen && (!moves.is_empty() || working_mode != before) {
+        if is_frozen && (!moves.is_empty() || is_changed) {
             return refuse(Exit::Io, &target, "it is immutable or append-only");
         } else if !(moves.is_empty() || will_open || disk::is_writable(&target)) {
             return refuse(Exit::Io, &target, "you have no permission to add to it");
@@ -92,25 +113,26 @@ impl<'a> Planner<'a> {
             path: target,
             staged: staged.unwrap_or_default(),
             moves,
-            working_mode: (working_mode != before && folder.site.is_some()).then_some(working_mode),
-            modified: taken.filter(|_| folder.site.is_some()).map(|attributes| attributes.modified),
+            group,
+            working_mode: (is_changed && folder.site.is_some()).then_some(working_mode),
+            modified: taken.map(|attributes| attributes.modified),
         });
         Ok(())
     }
 
-    /// `mode` is the one that the folder will end with.
+    /// `group` and `mode` are those that the folder will end with.
     fn note_exposure(
         &mut self,
         path: &'a Path,
         folder: &Folder,
-        found: &Metadata,
+        group: u32,
         mode: u32,
     ) -> io::Result<bool> {
         let is_below_exposed = path.parent().is_some_and(|parent| self.exposed.contains(parent));
         let is_unknown = self.tree.terms.is_salvage && path.parent().is_some();
         let archived =
             folder.attributes.map_or(if is_unknown { 0o700 } else { 0o777 }, |attributes| {
-                self.tree.mode_in(found.gid(), attributes)
+                self.tree.mode_in(group, attributes)
             });
         // Those whom an ACL names can be anyone.
         let has_acl =
@@ -121,7 +143,7 @@ impl<'a> Planner<'a> {
         Ok(is_exposed)
     }
 
-    /// `None` if the same file is in place already.
+    /// `None` if it does not move: the same file is in place already, or a folder.
     fn judge(
         &mut self,
         path: &Path,
@@ -132,7 +154,15 @@ impl<'a> Planner<'a> {
         let target = self.tree.top.join(path);
         let look = |place: &Path| disk::occupant(place).doing("write", &target);
         let occupant = look(&target)?;
-        let is_folder = self.tree.folders.contains_key(path.as_os_str());
+        let inner = self.tree.folders.get(path.as_os_str());
+        let is_folder = inner.is_some();
+        if occupant.is_some() && inner.is_some_and(|inner| inner.is_passage) {
+            let why = "it is a link or a file on the way to what was asked for, which not even --force replaces";
+            return refuse(Exit::Usage, &target, why);
+        } else if self.force && occupant.as_ref().is_some_and(Metadata::is_dir) {
+            self.plan.blocked.push(path.to_owned());
+            return Ok(None);
+        }
         if occupant.is_none() && !is_folder && !is_exposed {
             return Ok(Some(Judged::new(&target, None)));
         }

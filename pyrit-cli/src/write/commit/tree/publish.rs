@@ -1,24 +1,28 @@
 //! Puts a tree in place.
 
+use super::super::refuse;
 use super::plan::{Merge, Move, Plan, Planner};
 use super::site::Site;
 use super::{Tree, journal};
 use crate::disk::{self, FileId};
-use crate::failure::{Failure, IoContext, Result};
+use crate::failure::{Exit, Failure, IoContext, Result};
 use crate::terminal;
-use crate::write::access::UMASK;
+use crate::write::access::{UMASK, for_any_group};
 use crate::write::signals;
 use std::collections::HashSet;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
+pub struct Published {
+    /// The paths at the top.
+    pub tops: Vec<PathBuf>,
+    /// Files that were not put in place, as folders have their names.
+    pub blocked: Vec<PathBuf>,
+}
+
 impl Tree {
-    /// Refuses before it moves anything if something is in the way. Returns the names at the top.
-    pub fn publish(
-        mut self,
-        force: bool,
-        is_input: impl Fn(FileId) -> bool,
-    ) -> Result<Vec<PathBuf>> {
+    /// Refuses before it moves anything if something is in the way.
+    pub fn publish(mut self, force: bool, is_input: impl Fn(FileId) -> bool) -> Result<Published> {
         self.seal_new_folders()?;
         let tops = self.tops()?;
         let plan = self.plan(force, &is_input)?;
@@ -56,7 +60,12 @@ impl Tree {
                 "made {paths} private, as their folder here is more open than theirs was"
             ));
         }
-        Ok(tops)
+        if let Some(paths) = plan.unlike.listed() {
+            terminal::warn(format!(
+                "could not give {paths} the mode and group that the archive has"
+            ));
+        }
+        Ok(Published { tops, blocked: plan.blocked })
     }
 
     /// Gives them their modes and times, the deepest first: a read-only one could not have been filled.
@@ -129,6 +138,13 @@ impl Tree {
 impl Merge {
     fn carry_out(&self) -> Result<()> {
         if let Some(mode) = self.working_mode {
+            if let Some(group) = self.group {
+                // Neither group gets the other's rights meanwhile.
+                disk::set_mode(&self.path, for_any_group(mode)).doing("write", &self.path)?;
+                if !disk::set_group(&self.path, group).doing("write", &self.path)? {
+                    return refuse(Exit::Io, &self.path, "its group cannot be changed");
+                }
+            }
             disk::set_mode(&self.path, mode).doing("write", &self.path)?;
         }
         for Move { target, is_folder } in &self.moves {
