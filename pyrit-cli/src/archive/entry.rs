@@ -34,6 +34,8 @@ pub struct Entry {
     pub kind: Kind,
     pub attributes: Attributes,
     pub has_extended_attributes: bool,
+    /// For a folder in an incremental archive, the start of its list. The content is the rest.
+    pub list: Option<Vec<u8>>,
     /// The bytes of content that follow, without the padding.
     pub stored: u64,
     /// Where it says that it starts, if `pyrit` has packed it.
@@ -145,7 +147,6 @@ fn entry(header: &Header, pax: Pax, stream: &mut impl Read) -> io::Result<Entry>
         _ => pax.stored.map_or_else(|| size(&fields.size), Ok)?,
     };
     let kind = match (flag, pax.sparse.len) {
-        // The content of the second is a list for incremental backups.
         (b'5' | b'D', _) => Kind::Folder,
         (b'0' | 0, _) if name.ends_with(b"/") => Kind::Folder,
         (b'0' | b'7' | 0, None) if pax.sparse.version == 0 && pax.sparse.map.is_empty() => {
@@ -192,11 +193,13 @@ fn entry(header: &Header, pax: Pax, stream: &mut impl Read) -> io::Result<Entry>
         return Err(invalid("a header has a bad size"));
     }
     let is_nameable = name.len() <= LONGEST_PATH && !name.contains(&0);
+    let list = pax.list.or((flag == b'D').then(Vec::new)).filter(|_| matches!(kind, Kind::Folder));
     Ok(Entry {
         kind: if is_nameable { kind } else { Kind::Unfit("no file can have its name") },
         name,
         attributes,
         has_extended_attributes: pax.has_attributes,
+        list,
         stored,
         mark: marked_offset(&header.as_bytes()[MARK]),
     })

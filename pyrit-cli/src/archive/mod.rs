@@ -5,6 +5,7 @@ pub mod entry;
 pub mod exclude;
 pub mod gaps;
 mod header;
+mod incremental;
 pub mod losses;
 pub mod pack;
 mod pax;

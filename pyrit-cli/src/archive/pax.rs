@@ -14,6 +14,7 @@ pub struct Pax {
     /// Whether there are ACLs or extended attributes.
     pub has_attributes: bool,
     pub sparse: Sparse,
+    pub list: Option<Vec<u8>>,
 }
 
 /// GNU tar has three ways to store a sparse file in this form.
@@ -55,6 +56,7 @@ impl Pax {
             b"size" => self.stored = number()?,
             b"gid" => self.group = decimal(value),
             b"mtime" => self.modified = time(value),
+            b"GNU.dumpdir" => self.list = Some(value.to_vec()),
             b"GNU.sparse.name" => self.sparse.name = text(),
             b"GNU.sparse.size" | b"GNU.sparse.realsize" => self.sparse.len = number()?,
             b"GNU.sparse.major" => self.sparse.version = decimal(value)?,

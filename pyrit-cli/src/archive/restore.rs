@@ -1,6 +1,7 @@
 //! Turns entries into the files of a tree that is not yet in place.
 
 use super::entry::{Entry, Kind};
+use super::incremental::List;
 use super::losses::Losses;
 use super::selection::{Selection, inner_path};
 use super::stream::not_an_archive;
@@ -56,7 +57,7 @@ impl Restorer {
         &mut self,
         number: u64,
         entry: &Entry,
-        content: Option<&mut dyn Read>,
+        mut content: Option<&mut dyn Read>,
     ) -> Result<()> {
         let path = match inner_path(&entry.name) {
             _ if matches!(entry.kind, Kind::Label) => return Ok(()),
@@ -66,7 +67,9 @@ impl Restorer {
         if self.fetching.is_some() {
             return self.fetch(number, &path, entry, content);
         }
+        let list = content.as_mut().map_or(Ok(None), |content| List::read(entry, content))?;
         if !self.selection.has(&path) {
+            list.map_or(Ok(()), |list| list.require_nothing_to_do(&path, &[]))?;
             if matches!(entry.kind, Kind::Folder) && self.selection.passes_through(&path) {
                 let added = self.tree.add_passage(&path, entry.attributes);
                 return self.settle(&path, added);
@@ -83,7 +86,8 @@ impl Restorer {
                 return Ok(());
             }
         }
-        self.restore_in(Path::new(""), &path, entry, content)
+        self.restore_in(Path::new(""), &path, entry, content)?;
+        list.map_or(Ok(()), |list| list.require_nothing_to_do(&path, &self.tree.names_in(&path)?))
     }
 
     /// Whatever was selected. The entry's own name is `path`.

@@ -133,6 +133,20 @@ impl Tree {
         self.has_file(path) || self.folders.contains_key(path.as_os_str())
     }
 
+    /// What a folder of the tree would hold if the tree were put in place now.
+    pub fn names_in(&self, path: &Path) -> Result<Vec<OsString>> {
+        let (target, mut names) = (self.top.join(path), Vec::new());
+        let Some(folder) = self.folders.get(path.as_os_str()) else { return Ok(names) };
+        let staged = folder.site.map(|site| self.within(site, path));
+        for place in staged.iter().chain(folder.is_merged.then_some(&target)) {
+            names.extend(
+                disk::list(place).doing("read", &target)?.into_iter().map(|(name, _)| name),
+            );
+        }
+        names.retain(|name| Work::of(name.as_ref()) != Some(Work::Unpacking));
+        Ok(names)
+    }
+
     /// `name`, or else that with a number, so that neither the tree nor its folder has it.
     pub fn unused_name(&self, name: &OsStr) -> Result<PathBuf> {
         let mut path = PathBuf::from(name);
