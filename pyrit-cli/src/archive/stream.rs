@@ -6,6 +6,9 @@ use crate::failure::{Exit, Failure, Result};
 use crate::format::names::shown;
 use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 
+/// In POSIX.
+const LONGEST_RECORD: usize = 32_256;
+
 /// How the output of each program starts.
 const COMPRESSORS: [(&str, &[u8]); 9] = [
     ("gzip", b"\x1f\x8b"),
@@ -47,31 +50,57 @@ pub fn require_uncompressed(start: &[u8]) -> Result<()> {
     }
 }
 
-/// Gives `visit` each entry with its number and its content. Returns whether the archive has the
-/// zeros that mark its end.
+/// Gives `visit` each entry with its number and its content. Returns a warning if its end is
+/// not as usual.
 pub fn entries(
     mut stream: impl Read,
     mut visit: impl FnMut(u64, &Entry, &mut dyn Read) -> Result<()>,
-) -> Result<bool> {
+) -> Result<Option<&'static str>> {
     let mut start = Vec::new();
     (&mut stream).take(BLOCK_LEN).read_to_end(&mut start).map_err(not_an_archive)?;
     require_uncompressed(&start)?;
     let (stream, mut reader) = (&mut BufReader::new(start.chain(stream)), Reader::default());
-    for number in 0.. {
+    let mut number = 0;
+    loop {
         if stream.fill_buf().map_err(not_an_archive)?.is_empty() {
-            return Ok(false);
+            return Ok(Some(
+                "the archive has no end mark: it may have been cut short before it was encoded",
+            ));
         }
-        let Some(entry) = reader.next(stream).map_err(not_an_archive)? else { break };
+        let Some(entry) = reader.next(stream).map_err(not_an_archive)? else {
+            return read_padding(stream, number > 0).map_err(not_an_archive);
+        };
         let mut content = stream.take(entry.stored.next_multiple_of(BLOCK_LEN));
         visit(number, &entry, &mut content)?;
         io::copy(&mut content, &mut io::sink()).map_err(not_an_archive)?;
         if content.limit() > 0 {
             return Err(not_an_archive(ErrorKind::UnexpectedEof.into()));
         }
+        number += 1;
     }
-    // Anything that starts with a block of zeros would pass for an empty archive.
-    match stream.bytes().all(|byte| matches!(byte, Ok(0))) {
-        true => Ok(true),
-        false => Err(not_an_archive(io::Error::other("there is more after its end"))),
+}
+
+/// Reads what follows the first block of zeros. After a second, the last record may hold anything,
+/// even old headers from the writer's buffer. But no entries must go missing in silence.
+fn read_padding(stream: &mut impl Read, has_entries: bool) -> io::Result<Option<&'static str>> {
+    let (mut block, mut len) = (Vec::new(), 0);
+    let (mut first_used, mut has_header, mut ends_in_zeros) = (None, false, true);
+    while stream.take(BLOCK_LEN).read_to_end(&mut block)? > 0 {
+        ends_in_zeros = block.iter().all(|&byte| byte == 0);
+        first_used = first_used.or((!ends_in_zeros).then_some(len));
+        has_header |= !ends_in_zeros && is_archive(&block);
+        len += block.len();
+        block.clear();
+    }
+    match first_used {
+        None => Ok(None),
+        Some(_) if has_header && (ends_in_zeros || len > LONGEST_RECORD) => Err(io::Error::other(
+            "there is more after its end, which `pyrit decode SHARDS -o - | tar -xi -f -` reads too",
+        )),
+        // Anything that starts with zeros would pass for an empty archive.
+        Some(1..) if has_entries => {
+            Ok(Some("the bytes after the archive's end mark were passed over"))
+        }
+        Some(_) => Err(io::Error::other("there is more after its end")),
     }
 }

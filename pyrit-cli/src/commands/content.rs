@@ -13,9 +13,6 @@ use crate::terminal::{self, report, sets};
 use std::collections::HashSet;
 use std::io::Write;
 
-pub const NO_END: &str =
-    "the archive has no end mark: it may have been cut short before it was encoded";
-
 /// Takes content piece by piece.
 pub type Sink<'a> = &'a mut dyn FnMut(&[u8]) -> Result<()>;
 

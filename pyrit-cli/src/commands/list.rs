@@ -35,11 +35,9 @@ pub fn run(arguments: &List) -> Result<Exit> {
     if arguments.json {
         terminal::print(waiting.map_or("]}".to_owned(), |last| format!("  {last}\n]}}")))?;
     }
-    let (findings, has_end) = listed?;
+    let (findings, warning) = listed?;
     content::require_recovered(&found, set, &findings)?;
-    if !has_end? {
-        terminal::warn(content::NO_END);
-    }
+    warning?.into_iter().for_each(terminal::warn);
     Ok(Exit::Done)
 }
 

@@ -42,8 +42,8 @@ pub fn attempt(
     left_out: &mut Vec<String>,
 ) -> Result<Findings> {
     let mut restorer = begin(arguments, set, false)?;
-    let (findings, has_end) = loop {
-        let (findings, has_end) = with_content(
+    let (findings, warning) = loop {
+        let (findings, warning) = with_content(
             |sink| {
                 recover::recover(set, method, Extent::WhileOfUse, "unpacking", |stripe| {
                     sink(stripe.content())
@@ -59,10 +59,10 @@ pub fn attempt(
         if !findings.is_recovered {
             return Ok(findings);
         }
-        let has_end = has_end?;
+        let warning = warning?;
         restorer.selection.require_all_met()?;
         if !restorer.starts_second_pass() {
-            break (findings, has_end);
+            break (findings, warning);
         }
     };
     restorer.finish()?;
@@ -75,9 +75,7 @@ pub fn attempt(
         count(tops.len(), "path")
     };
     let _ = terminal::tell(format!("wrote {place}: {files}, hash checked"));
-    if !has_end {
-        terminal::warn(super::content::NO_END);
-    }
+    warning.into_iter().for_each(terminal::warn);
     *left_out = restored.left_out;
     Ok(findings)
 }
