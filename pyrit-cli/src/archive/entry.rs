@@ -33,6 +33,9 @@ pub struct Entry {
     pub name: Vec<u8>,
     pub kind: Kind,
     pub attributes: Attributes,
+    /// These three are not restored.
+    pub set_ids: u32,
+    pub owner: Option<u64>,
     pub has_extended_attributes: bool,
     /// For a folder in an incremental archive, the start of its list. The content is the rest.
     pub list: Option<Vec<u8>>,
@@ -181,7 +184,6 @@ fn entry(header: &Header, pax: Pax, stream: &mut impl Read) -> io::Result<Entry>
     let seconds = || number(&fields.mtime).map(|seconds| Time { seconds, nanoseconds: 0 });
     let group = pax.group.or_else(|| number(&fields.gid)?.try_into().ok());
     let attributes = Attributes {
-        // No setuid and no setgid.
         mode: pax.acl.narrow(mode as u32 & 0o1777),
         group: group.and_then(|group| group.try_into().ok()).filter(|&group| group != u32::MAX),
         modified: pax
@@ -198,6 +200,8 @@ fn entry(header: &Header, pax: Pax, stream: &mut impl Read) -> io::Result<Entry>
         kind: if is_nameable { kind } else { Kind::Unfit("no file can have its name") },
         name,
         attributes,
+        set_ids: mode as u32 & 0o6000,
+        owner: pax.owner.or_else(|| number(&fields.uid)?.try_into().ok()),
         has_extended_attributes: pax.has_attributes,
         list,
         stored,

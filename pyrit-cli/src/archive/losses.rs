@@ -2,12 +2,15 @@
 
 use crate::terminal::{self, tally::Examples};
 use std::path::Path;
+use std::sync::LazyLock;
+
+static USER: LazyLock<u64> = LazyLock::new(|| rustix::process::geteuid().as_raw().into());
 
 #[derive(Default)]
 pub struct Losses {
     pub attributes: Examples,
     set_ids: Examples,
-    pub owners: Examples,
+    owners: Examples,
 }
 
 impl Losses {
@@ -16,9 +19,12 @@ impl Losses {
         !attribute.is_empty() && attribute != b"security.selinux"
     }
 
-    pub fn note_mode(&mut self, path: &Path, mode: u32) {
+    pub fn note(&mut self, path: &Path, mode: u32, owner: Option<u64>) {
         if mode & 0o6000 != 0 {
             self.set_ids.add(path);
+        }
+        if owner.is_some_and(|owner| owner != *USER) {
+            self.owners.add(path);
         }
     }
 

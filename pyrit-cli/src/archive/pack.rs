@@ -35,7 +35,6 @@ struct Packer<'a> {
     linked: HashMap<FileId, (Vec<u8>, u32)>,
     access: Access,
     losses: Losses,
-    user: u32,
     files: u64,
     buffer: Vec<u8>,
 }
@@ -52,7 +51,6 @@ pub fn pack(
         linked: HashMap::new(),
         access: Access::within(Rights::at(&roots[0].path, &roots[0].metadata)?),
         losses: Losses::default(),
-        user: rustix::process::geteuid().as_raw(),
         files: 0,
         buffer: vec![0; (256 << 10) + 1],
     };
@@ -113,10 +111,7 @@ impl Packer<'_> {
             self.losses.attributes.add(path);
             rights = Rights::of(holder, found).doing("read", path)?;
         }
-        self.losses.note_mode(path, rights.mode);
-        if found.uid() != self.user {
-            self.losses.owners.add(path);
-        }
+        self.losses.note(path, rights.mode, Some(found.uid().into()));
         if !found.is_symlink() {
             self.access = self.access.and_within(rights);
         }

@@ -72,6 +72,7 @@ impl Restorer {
             list.map_or(Ok(()), |list| list.require_nothing_to_do(&path, &[]))?;
             if matches!(entry.kind, Kind::Folder) && self.selection.passes_through(&path) {
                 let added = self.tree.add_passage(&path, entry.attributes);
+                self.note_losses(&path, entry);
                 return self.settle(&path, added);
             }
             return Ok(());
@@ -125,10 +126,20 @@ impl Restorer {
                 })
             }
         };
-        if added.is_ok() && entry.has_extended_attributes {
-            self.losses.attributes.add(path);
+        if added.is_ok() && !matches!(entry.kind, Kind::Label) {
+            self.note_losses(path, entry);
         }
         self.settle(path, added)
+    }
+
+    fn note_losses(&mut self, path: &Path, entry: &Entry) {
+        // The folder that is unpacked into stays as it is.
+        if !path.as_os_str().is_empty() {
+            self.losses.note(path, entry.set_ids, entry.owner);
+            if entry.has_extended_attributes {
+                self.losses.attributes.add(path);
+            }
+        }
     }
 
     /// Whether the archive has to be read again, for the files behind hard links.
