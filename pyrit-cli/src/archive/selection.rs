@@ -1,7 +1,7 @@
 //! Which entries `--only` asks for.
 
 use crate::failure::{Exit, Failure, Result};
-use crate::format::names::shown;
+use crate::format::names::{from_listed, listed, shown};
 use crate::terminal;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsStr;
@@ -29,12 +29,21 @@ pub struct Selection {
 }
 
 impl Selection {
+    /// What `list` could have printed is taken as that, and anything else as the name itself.
     pub fn new(paths: &[PathBuf]) -> Result<Selection> {
-        let inner = |path: &PathBuf| match inner_path(path.as_os_str().as_bytes()) {
+        let name = |path: &Path| {
+            path.to_str()
+                .and_then(from_listed)
+                .unwrap_or_else(|| path.as_os_str().as_bytes().to_vec())
+        };
+        let inner = |path: &PathBuf| match inner_path(&name(path)) {
             Ok(inner) if !path.as_os_str().is_empty() => Ok((inner, false)),
             _ => Err(Failure::new(
                 Exit::Usage,
-                format!("--only takes a path as `pyrit list` shows it, not \"{}\"", shown(path)),
+                format!(
+                    "--only takes a path as `pyrit list` shows it, with no .. and no / at its start, not \"{}\"",
+                    shown(path)
+                ),
             )),
         };
         let wanted: BTreeMap<PathBuf, bool> = paths.iter().map(inner).collect::<Result<_>>()?;
@@ -65,7 +74,7 @@ impl Selection {
 
     pub fn require_all_met(&self) -> Result<()> {
         let unmet = self.wanted.iter().filter(|(_, was_met)| !**was_met);
-        match &unmet.map(|(path, _)| shown(path)).collect::<Vec<_>>()[..] {
+        match &unmet.map(|(path, _)| listed(path.as_os_str().as_bytes())).collect::<Vec<_>>()[..] {
             [] => Ok(()),
             paths => Err(Failure::new(
                 Exit::Usage,

@@ -5,11 +5,9 @@ use super::content::{self, with_content};
 use crate::archive::entry::{Entry, Kind};
 use crate::archive::stream::entries;
 use crate::failure::{Exit, Result};
-use crate::format::names::shown;
+use crate::format::names::listed;
 use crate::terminal;
 use serde_json::{Value, json};
-use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
 
 /// Entries are printed as they come, so only the exit code vouches for them.
 pub fn run(arguments: &List) -> Result<Exit> {
@@ -28,14 +26,14 @@ pub fn run(arguments: &List) -> Result<Exit> {
         terminal::print("{\"entries\": [")?;
     }
     // A progress bar would get between the lines.
-    let listed = with_content(
+    let read = with_content(
         |sink| content::stream(set, "", sink),
         |stream| entries(stream, |_, entry, _| print(entry)),
     );
     if arguments.json {
         terminal::print(waiting.map_or("]}".to_owned(), |last| format!("  {last}\n]}}")))?;
     }
-    let (findings, warning) = listed?;
+    let (findings, warning) = read?;
     content::require_recovered(&found, set, &findings)?;
     warning?.into_iter().for_each(terminal::warn);
     Ok(Exit::Done)
@@ -52,10 +50,6 @@ fn facts(kind: &Kind) -> (char, &'static str, u64, Option<&[u8]>) {
     }
 }
 
-fn text(name: &[u8]) -> String {
-    shown(OsStr::from_bytes(name))
-}
-
 fn line(Entry { name, kind, attributes, .. }: &Entry) -> String {
     let (letter, _, len, target) = facts(kind);
     let right =
@@ -63,20 +57,20 @@ fn line(Entry { name, kind, attributes, .. }: &Entry) -> String {
     let rights: String = "rwxrwxrwx".chars().zip((0..9).rev()).map(right).collect();
     let seconds = attributes.modified.seconds;
     let time = terminal::date(seconds).unwrap_or_else(|| format!("@{seconds}"));
-    let target = target.map_or(String::new(), |target| format!(" -> {}", text(target)));
-    format!("{letter}{rights} {len:>12} {time:>20} {}{target}", text(name))
+    let target = target.map_or(String::new(), |target| format!(" -> {}", listed(target)));
+    format!("{letter}{rights} {len:>12} {time:>20} {}{target}", listed(name))
 }
 
 fn document(Entry { name, kind, attributes, .. }: &Entry) -> Value {
     let (_, word, len, target) = facts(kind);
     json!({
-        "path": text(name),
+        "path": listed(name),
         "path_hex": hex::encode(name),
         "type": word,
         "size": len,
         "mode": attributes.mode,
         "modified": attributes.modified.seconds,
-        "target": target.map(text),
+        "target": target.map(listed),
         "target_hex": target.map(hex::encode),
     })
 }

@@ -29,6 +29,41 @@ pub fn shown(name: impl AsRef<OsStr>) -> String {
     text
 }
 
+/// As [`shown`], with each backslash doubled, so that no two names look alike.
+pub fn listed(name: &[u8]) -> String {
+    let parts = name.split(|&byte| byte == b'\\').map(|part| shown(OsStr::from_bytes(part)));
+    parts.collect::<Vec<_>>().join("\\\\")
+}
+
+/// The name that is [`listed`] as `text`, if there is one.
+pub fn from_listed(text: &str) -> Option<Vec<u8>> {
+    let (mut name, mut rest) = (Vec::new(), text);
+    while let Some((plain, escape)) = rest.split_once('\\') {
+        name.extend(plain.bytes());
+        let (letter, mut after) = escape.split_at_checked(1)?;
+        match letter {
+            "t" => name.push(b'\t'),
+            "n" => name.push(b'\n'),
+            "r" => name.push(b'\r'),
+            "x" => {
+                name.extend(hex::decode(after.get(..2)?).ok()?);
+                after = &after[2..];
+            }
+            "u" => {
+                let digits;
+                (digits, after) = after.strip_prefix('{')?.split_once('}')?;
+                name.extend(
+                    char::from_u32(u32::from_str_radix(digits, 16).ok()?)?.to_string().bytes(),
+                );
+            }
+            _ => name.extend(letter.bytes()),
+        }
+        rest = after;
+    }
+    name.extend(rest.bytes());
+    (listed(&name) == text).then_some(name)
+}
+
 /// One path component: the stored name, with `_` for each slash and unsafe character.
 pub fn file_name(stored: &OsStr) -> OsString {
     if stored.is_empty() || stored == "." || stored == ".." {
@@ -188,6 +223,17 @@ impl Work {
 mod tests {
     use super::*;
     use std::path::Component;
+
+    #[test]
+    fn a_listed_name_leads_back_to_its_bytes() {
+        let pieces: [&[u8]; 10] =
+            [b"\\", b"n", b"\n", b"xe9", b"\xe9", b"u{1b}", b"\x1b", b"\xc2", b"\x9b", b"\t\r"];
+        for number in 0..10_000usize {
+            let name = [1, 10, 100, 1000].map(|place| pieces[number / place % 10]).concat();
+            assert_eq!(from_listed(&listed(&name)), Some(name));
+        }
+        assert_eq!([r"a\b", r"a\x2d", r"a\", "a\n"].map(from_listed), [None, None, None, None]);
+    }
 
     #[test]
     fn any_stored_name_is_one_short_component_and_prints_safely() {
