@@ -5,6 +5,8 @@ use super::exclude::Excluded;
 use crate::disk::{self, FileId, Named};
 use crate::failure::{Exit, Failure, IoContext, Result};
 use crate::format::names::shown;
+use crate::terminal;
+use std::collections::HashMap;
 use std::ffi::OsString;
 use std::fs::Metadata;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -21,20 +23,28 @@ pub struct Root {
 
 impl Root {
     pub fn all(paths: &[PathBuf]) -> Result<Vec<Root>> {
-        let mut roots: Vec<Root> = Vec::new();
+        let (mut roots, mut by_name) = (Vec::new(), HashMap::new());
         for path in paths {
             let metadata = disk::metadata(path).doing("read", path)?;
             let real = disk::real_path(path).doing("read", path)?;
             let name =
                 PathBuf::from(path.file_name().or(real.file_name()).unwrap_or("root".as_ref()));
-            if let Some(other) = roots.iter().find(|root| root.name == name) {
+            if let Some(other) = by_name.insert(OsString::from(&name), path) {
                 let message = format!(
                     "{} and {} would both be {} in the archive",
-                    shown(&other.path),
+                    shown(other),
                     shown(path),
                     shown(name)
                 );
                 return Err(Failure::new(Exit::Usage, message));
+            }
+            // To store only the link could leave a backup without its data.
+            if disk::occupant(path).doing("read", path)?.is_some_and(|found| found.is_symlink()) {
+                terminal::warn(format!(
+                    "followed the link {}: it comes back as a copy of {}",
+                    shown(path),
+                    shown(&real)
+                ));
             }
             let path = if metadata.is_dir() { path.clone() } else { real.clone() };
             roots.push(Root { path, real, name, metadata });
