@@ -2,15 +2,16 @@
 
 use super::LONGEST_PATH;
 use super::exclude::Excluded;
-use crate::disk::{self, FileId, Named};
+use crate::disk::{self, FileId, Named, State};
 use crate::failure::{Exit, Failure, IoContext, Result};
 use crate::format::names::shown;
 use crate::terminal;
 use std::collections::HashMap;
 use std::ffi::OsString;
 use std::fs::Metadata;
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
+use twox_hash::XxHash3_128;
 
 /// A path that the user named. It is followed if it is a link, unlike those inside it.
 pub struct Root {
@@ -58,10 +59,10 @@ struct Seen<'a> {
     root: &'a Root,
     inner: PathBuf,
     id: FileId,
-    /// Of its times, or zero where patterns leave things out that may come and go.
-    state: u64,
+    /// `None` where patterns leave things out that may come and go.
+    state: Option<State>,
     /// Of its entries. Times alone miss a change within one tick of the clock.
-    digest: u64,
+    digest: u128,
 }
 
 pub struct Walk<'a> {
@@ -130,8 +131,8 @@ impl<'a> Walk<'a> {
         Ok(())
     }
 
-    fn state(&self, folder: &Metadata) -> u64 {
-        if self.excluded.is_empty() { hash_of(disk::state_of(folder)) } else { 0 }
+    fn state(&self, folder: &Metadata) -> Option<State> {
+        self.excluded.is_empty().then(|| disk::state_of(folder))
     }
 
     fn enter(&mut self, root: &'a Root, inner: &Path, found: &Metadata) -> Result<Vec<OsString>> {
@@ -144,21 +145,16 @@ impl<'a> Walk<'a> {
     }
 
     /// Returns a digest that does not depend on the order.
-    fn list(&mut self, root: &Root, inner: &Path, mut take: impl FnMut(OsString)) -> Result<u64> {
-        let (path, mut digest) = (root.path.join(inner), 0u64);
+    fn list(&mut self, root: &Root, inner: &Path, mut take: impl FnMut(OsString)) -> Result<u128> {
+        let (path, mut digest) = (root.path.join(inner), 0u128);
         for entry in disk::entries(&path).doing("read", &path)? {
             let Named { name, kind, inode } = entry.doing("read", &path)?;
             if self.excluded.is_empty() || !self.excluded.has(&inner.join(&name), kind.is_dir()) {
-                digest = digest.wrapping_add(hash_of((&name, inode)));
+                digest =
+                    digest.wrapping_add(XxHash3_128::oneshot_with_seed(inode, name.as_bytes()));
                 take(name);
             }
         }
         Ok(digest)
     }
-}
-
-fn hash_of(value: impl Hash) -> u64 {
-    let mut hasher = DefaultHasher::new();
-    value.hash(&mut hasher);
-    hasher.finish()
 }

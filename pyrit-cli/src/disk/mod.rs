@@ -66,7 +66,7 @@ impl FileId {
 }
 
 /// Tells whether a file is still the one that was looked at.
-#[derive(Clone, Copy, Debug, PartialEq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Stamp {
     pub id: FileId,
     len: u64,
@@ -101,7 +101,9 @@ impl Time {
 }
 
 /// Differs after any change. The change time catches a writer that puts the modification time back.
-pub fn state_of(file: &Metadata) -> (Stamp, i64, i64) {
+pub type State = (Stamp, i64, i64);
+
+pub fn state_of(file: &Metadata) -> State {
     (Stamp::of(file), file.ctime(), file.ctime_nsec())
 }
 

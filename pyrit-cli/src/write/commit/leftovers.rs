@@ -4,10 +4,10 @@
 //! set may be in folders that this run was not given. So it is removed only if all of its run is seen
 //! to be unrenamed, or once a set that replaces it is on the disk.
 
-use super::{Change, Judged, folders_of, locks, sync_folders};
+use super::{Change, Judged, folders_of, locks, refuse, sync_folders};
 use crate::disk::{self, FileId, folder_of};
-use crate::failure::{IoContext, Result};
-use crate::format::names::{self, ShardName, Work};
+use crate::failure::{Exit, IoContext, Result};
+use crate::format::names::{self, ShardName, Work, shown};
 use crate::format::{Description, Run};
 use crate::read::identify::Candidate;
 use std::collections::HashSet;
@@ -55,8 +55,9 @@ impl Namesakes {
                         {
                             None
                         }
-                        shard => shard.doing("read", &path)?.filter(|shard| shard.run.name == name),
+                        shard => shard.doing("read", &path)?,
                     };
+                    let shard = of_name(shard, name, &path)?;
                     namesakes.push(Namesake { file, work, shard });
                 }
             }
@@ -112,6 +113,20 @@ impl Namesakes {
     fn shards(&self, work: Option<Work>) -> impl Iterator<Item = (&Judged, &Description)> + Clone {
         let namesakes = self.0.iter().filter(move |namesake| namesake.work == work);
         namesakes.filter_map(|namesake| Some((&namesake.file, namesake.shard.as_ref()?)))
+    }
+}
+
+/// Two stored names can give the same file names, as those are cut short and lose odd characters.
+fn of_name(shard: Option<Description>, name: &OsStr, path: &Path) -> Result<Option<Description>> {
+    match shard {
+        Some(Description { run, .. })
+            if run.name != name && names::stem_of(&run.name) == names::stem_of(name) =>
+        {
+            let why =
+                format!("it is a shard of \"{}\", so choose another --name", shown(&run.name));
+            refuse(Exit::Usage, path, &why)
+        }
+        shard => Ok(shard.filter(|shard| shard.run.name == name)),
     }
 }
 
