@@ -16,7 +16,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{LazyLock, Mutex};
 use write::commit::{Terms, Tree};
 
-const KEYS: [&str; 14] = [
+const KEYS: [&str; 15] = [
     "path",
     "linkpath",
     "size",
@@ -30,6 +30,7 @@ const KEYS: [&str; 14] = [
     "GNU.sparse.numbytes",
     "SCHILY.acl.access",
     "SCHILY.xattr.system.posix_acl_access",
+    "GNU.dumpdir",
     "comment",
 ];
 
@@ -176,7 +177,12 @@ fn state(top: &Path) -> Vec<(PathBuf, u64, u32, u64, u64)> {
 fn restore(case: &Case, stream: &[u8], target: &Path, outside: &Path) -> failure::Result<Tree> {
     let only =
         case.only.iter().map(|path| std::ffi::OsStr::from_bytes(&path.bytes(outside)).into());
-    let terms = Terms { name: "n".into(), trusted_group: None, is_salvage: !case.gaps.is_empty() };
+    let terms = Terms {
+        name: "n".into(),
+        trusted_group: None,
+        is_salvage: !case.gaps.is_empty(),
+        trusts_whole_syncs: true,
+    };
     let mut restorer =
         Restorer::new(Tree::begin(target, terms)?, Selection::new(&only.collect::<Vec<_>>())?);
     if case.gaps.is_empty() {

@@ -30,8 +30,17 @@ pub fn begin(arguments: &Decode, set: &Set, is_salvage: bool) -> Result<Restorer
         name: names::unpacking_name(&set.run.name, &set.run.id),
         trusted_group: readers.reduce(|group, other| group.filter(|_| group == other)).flatten(),
         is_salvage,
+        trusts_whole_syncs: syncfs_reports_errors(
+            &rustix::system::uname().release().to_string_lossy(),
+        ),
     };
     Ok(Restorer::new(Tree::begin(named.unwrap_or(Path::new(".")), terms)?, selection))
+}
+
+/// It does since Linux 5.8.
+fn syncfs_reports_errors(release: &str) -> bool {
+    let numbers = release.split(|character: char| !character.is_ascii_digit());
+    numbers.map(|number| number.parse().unwrap_or(0u32)).ge([5, 8])
 }
 
 /// Adds the entries that could not be restored to `left_out`.
@@ -78,4 +87,13 @@ pub fn attempt(
     warning.into_iter().for_each(terminal::warn);
     *left_out = restored.left_out;
     Ok(findings)
+}
+
+#[test]
+fn an_old_or_unknown_kernel_gets_a_sync_for_each_file() {
+    assert_eq!(
+        ["5.8.0", "5.10.0-28-amd64", "6.1", "10.0-rc1"].map(syncfs_reports_errors),
+        [true; 4]
+    );
+    assert_eq!(["5.7.19", "4.18.0-553.el8", "5", ""].map(syncfs_reports_errors), [false; 4]);
 }

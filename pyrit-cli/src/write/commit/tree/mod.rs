@@ -75,6 +75,8 @@ pub struct Terms {
     pub trusted_group: Option<u32>,
     /// Then a folder that is known only from what is in it may have been private.
     pub is_salvage: bool,
+    /// Whether a sync of a whole file system reports the writes that failed.
+    pub trusts_whole_syncs: bool,
 }
 
 struct Folder {
@@ -185,7 +187,8 @@ impl Tree {
         let mode = self.grant(path, site, attributes, |group| file.set_owner(None, Some(group)))?;
         file.set_mode(mode)?;
         file.set_modified(attributes.modified)?;
-        file.close(!self.sites[site].syncs_as_a_whole).map_err(Snag::Io)
+        let is_synced_later = self.terms.trusts_whole_syncs && self.sites[site].syncs_as_a_whole;
+        file.close(!is_synced_later).map_err(Snag::Io)
     }
 
     pub fn add_link(&mut self, path: &Path, target: &Path, attributes: Attributes) -> Added {
