@@ -167,15 +167,14 @@ impl Packer<'_> {
 
 /// The parts with data, in whole blocks, if the file has holes.
 fn sparse_parts(file: &File, found: &Metadata) -> io::Result<Option<Vec<Range<u64>>>> {
-    let (len, mut parts) = (found.len(), Vec::<Range<u64>>::new());
+    let len = found.len();
     if found.blocks().saturating_mul(512) >= len {
         return Ok(None);
     }
-    let mut offset = 0;
-    while let Some(data) = file.data_from(offset)?.filter(|data| data.start < len) {
-        offset = data.end.max(data.start + 1).next_multiple_of(BLOCK_LEN).min(len);
-        parts.push(data.start - data.start % BLOCK_LEN..offset);
-    }
+    let in_blocks = |part: Range<u64>| {
+        part.start - part.start % BLOCK_LEN..part.end.next_multiple_of(BLOCK_LEN).min(len)
+    };
+    let mut parts = disk::joined(file.parts(len)?.into_iter().map(in_blocks));
     if parts.is_empty() {
         // File systems have also said so of files whose data was inline, or not yet written out.
         parts.push(0..len);

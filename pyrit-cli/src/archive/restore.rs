@@ -170,7 +170,7 @@ impl Restorer {
         else {
             return Ok(());
         };
-        self.stranded.retain(|link, _| links.binary_search(link).is_err());
+        links.iter().for_each(|link| drop(self.stranded.remove(link)));
         self.restore_in(Path::new(""), first, entry, content)?;
         others.iter().try_for_each(|link| {
             let added = self.tree.add_hard_link(link, first);

@@ -5,6 +5,7 @@ use rustix::fs::OFlags;
 use rustix::io::Errno;
 use std::fs::{self, Metadata, OpenOptions, Permissions, TryLockError};
 use std::io::{self, ErrorKind, Read, Write};
+use std::ops::Range;
 use std::os::fd::AsFd;
 use std::os::unix::fs::{FileExt, OpenOptionsExt, PermissionsExt};
 use std::panic::Location;
@@ -91,7 +92,7 @@ impl File {
         &self,
         kind: Call,
         (len, done): (usize, &mut usize),
-        mut step: impl FnMut(std::ops::Range<usize>) -> io::Result<usize>,
+        mut step: impl FnMut(Range<usize>) -> io::Result<usize>,
     ) -> io::Result<()> {
         while *done < len {
             let end = *done + portion(&self.path, len - *done);
@@ -124,8 +125,21 @@ impl File {
         (done, result)
     }
 
+    /// The stretches of its first `len` bytes that are not holes, in order.
+    pub fn parts(&self, len: u64) -> io::Result<Vec<Range<u64>>> {
+        let (mut parts, mut offset) = (Vec::new(), 0);
+        while offset < len
+            && let Some(data) =
+                self.data_from(offset)?.filter(|data| data.start < len.min(data.end))
+        {
+            offset = data.end.min(len);
+            parts.push(data.start..offset);
+        }
+        Ok(parts)
+    }
+
     /// The next stretch that is not a hole. Where the system cannot tell, that is all the rest.
-    pub fn data_from(&self, offset: u64) -> io::Result<Option<std::ops::Range<u64>>> {
+    fn data_from(&self, offset: u64) -> io::Result<Option<Range<u64>>> {
         #[cfg(any(target_os = "linux", target_os = "freebsd", target_vendor = "apple"))]
         {
             use rustix::fs::{SeekFrom, seek};
@@ -156,7 +170,7 @@ impl File {
 
     /// On Linux, starts to write these bytes to the disk and does not wait. It is only a hint.
     #[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
-    pub fn write_behind(&self, bytes: std::ops::Range<u64>) {
+    pub fn write_behind(&self, bytes: Range<u64>) {
         #[cfg(target_os = "linux")]
         let _ = rustix::fs::fadvise(
             &self.file,
@@ -237,6 +251,29 @@ impl AsFd for File {
     fn as_fd(&self) -> std::os::fd::BorrowedFd<'_> {
         self.file.as_fd()
     }
+}
+
+/// `parts` in order, with those that overlap as one.
+pub fn joined(parts: impl IntoIterator<Item = Range<u64>>) -> Vec<Range<u64>> {
+    let mut parts: Vec<_> = parts.into_iter().collect();
+    parts.sort_unstable_by_key(|part| part.start);
+    parts.dedup_by(|next, last| {
+        let overlaps = next.start <= last.end;
+        if overlaps {
+            last.end = last.end.max(next.end);
+        }
+        overlaps
+    });
+    parts
+}
+
+/// The offset and the length of each piece, for going through `parts` with a buffer of `longest` bytes.
+pub fn pieces(parts: Vec<Range<u64>>, longest: usize) -> impl Iterator<Item = (u64, usize)> {
+    parts.into_iter().flat_map(move |part| {
+        part.clone()
+            .step_by(longest)
+            .map(move |at| (at, (part.end - at).min(longest as u64) as usize))
+    })
 }
 
 pub(super) fn is_allowed(result: io::Result<()>) -> io::Result<bool> {

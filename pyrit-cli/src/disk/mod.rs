@@ -9,7 +9,7 @@ mod reach;
 pub mod rig;
 
 pub use extended::Holder;
-pub use file::{File, Lock};
+pub use file::{File, Lock, joined, pieces};
 pub use mounts::{Mount, standing};
 use reach::reach;
 use rustix::io::Errno;

@@ -312,12 +312,9 @@ impl Tree {
         let mut buffer = vec![0; 256 << 10];
         self.add_file(path, attributes, |file| {
             file.set_len(found.len())?;
-            let mut offset = 0;
-            while let Some(data) = source.data_from(offset)?.filter(|data| !data.is_empty()) {
-                let wanted = (data.end - data.start).min(buffer.len() as u64) as usize;
-                let (len, result) = source.fill_at(&mut buffer[..wanted], data.start);
-                result.and_then(|()| file.write_at(&buffer[..len], data.start))?;
-                offset = data.start + wanted as u64;
+            for (offset, len) in disk::pieces(source.parts(found.len())?, buffer.len()) {
+                let (len, result) = source.fill_at(&mut buffer[..len], offset);
+                result.and_then(|()| file.write_at(&buffer[..len], offset))?;
             }
             Ok(())
         })

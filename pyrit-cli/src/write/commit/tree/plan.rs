@@ -225,7 +225,7 @@ impl<'a> Planner<'a> {
     }
 }
 
-/// In kind, mode, time and content.
+/// In kind, mode, time and content. Where both have a hole, neither is read.
 fn is_same(
     staged: &Path,
     new: &Metadata,
@@ -248,13 +248,18 @@ fn is_same(
         }
         (ours, theirs) => [ours?, theirs?],
     };
-    let mut pieces = [(); 2].map(|()| vec![0; new.len().min(256 << 10) as usize]);
-    loop {
-        let lens = [files[0].fill(&mut pieces[0])?, files[1].fill(&mut pieces[1])?];
-        if pieces[0][..lens[0]] != pieces[1][..lens[1]] {
+    let parts = disk::joined([files[0].parts(new.len())?, files[1].parts(new.len())?].concat());
+    let mut buffers = [(); 2].map(|()| vec![0; new.len().clamp(1, 256 << 10) as usize]);
+    for (offset, len) in disk::pieces(parts, buffers[0].len()) {
+        for (file, buffer) in files.iter().zip(&mut buffers) {
+            let (read, result) = file.fill_at(&mut buffer[..len], offset);
+            if result.map(|()| read)? < len {
+                return Ok(false);
+            }
+        }
+        if buffers[0][..len] != buffers[1][..len] {
             return Ok(false);
-        } else if lens[0] == 0 {
-            return Ok(true);
         }
     }
+    Ok(true)
 }
