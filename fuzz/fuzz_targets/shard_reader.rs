@@ -120,7 +120,7 @@ libfuzzer_sys::fuzz_target!(|edits: Vec<(u8, Edit)>| {
                 report::unrecoverable(set, &findings).message
             );
             assert!(!text.contains(|character: char| character.is_control() && character != '\n'));
-            let targets = write::targets::Targets { found: &found, set, force: true };
+            let targets = write::targets::Targets::new(&found, set, true);
             assert!(targets.in_place(&health).unwrap().len() >= health.bad_shards().len());
         }
         assert!(has_original || untouched < original.data_shards);

@@ -55,13 +55,14 @@ fn repair(arguments: &Repair, found: &Found, set: &Set) -> Result<&'static str> 
         Verdict::Intact | Verdict::Repairable => {}
     }
 
-    let choice = Targets { found, set, force: arguments.force };
+    let choice = || Targets::new(found, set, arguments.force);
     let targets = match &arguments.output {
+        _ if health.is_intact() => Vec::new(),
         Some(_) if health.bad_shards().is_empty() => Vec::new(),
         Some(folder) => {
-            commit::create_folder(folder).and_then(|()| choice.all_in(folder, &health))?
+            commit::create_folder(folder).and_then(|()| choice().all_in(folder, &health))?
         }
-        None => choice.in_place(&health)?,
+        None => choice().in_place(&health)?,
     };
     let label = sets::label_among(set, &found.sets);
     if health.is_intact() {
@@ -74,7 +75,7 @@ fn repair(arguments: &Repair, found: &Found, set: &Set) -> Result<&'static str> 
             true => failure,
             false => failure.with_hint("`-o DIR` writes the new shards to another folder"),
         };
-        write(found, set, method, &targets, arguments.output.is_none()).map_err(hint)?;
+        write(set, method, &targets, arguments.output.is_none()).map_err(hint)?;
         terminal::print(format!(
             "{}: repaired {}",
             label.trim_end_matches(','),
@@ -99,13 +100,7 @@ fn repair(arguments: &Repair, found: &Found, set: &Set) -> Result<&'static str> 
 
 /// The new files take the place of the old ones only if the content that they were made from has the
 /// stored hash.
-fn write(
-    found: &Found,
-    set: &Set,
-    method: Method,
-    targets: &[Target],
-    is_in_place: bool,
-) -> Result<()> {
+fn write(set: &Set, method: Method, targets: &[Target], is_in_place: bool) -> Result<()> {
     let mut change =
         Change::begin(Work::Repairing, targets.iter().map(|target| target.file.clone()))?;
     let mut contested = Vec::new();
@@ -117,8 +112,8 @@ fn write(
         }
         change.rests_on.push(judged);
     }
-    let mut folders = if is_in_place { found.folders_for(set) } else { Vec::new() };
-    folders.extend(targets.iter().map(|target| target.home.clone()));
+    let mut folders = if is_in_place { set.homes() } else { Default::default() };
+    folders.extend(targets.iter().map(|target| &target.home));
     // An encode has its shard 0 in its first folder, and one of the next in each other.
     let indices = set.run.total_shards().max(16);
     contested.extend(

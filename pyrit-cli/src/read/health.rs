@@ -76,7 +76,7 @@ impl<'a> Health<'a> {
         let is_intact = findings.is_recovered && self.is_intact();
         match findings
             .trouble()
-            .or_else(|| found.doubts_about(self.set).next().filter(|_| !is_intact))
+            .or_else(|| if is_intact { None } else { found.doubts_about(self.set).next() })
         {
             Some(trouble) => Verdict::Unknown(trouble),
             None if is_intact => Verdict::Intact,

@@ -23,12 +23,25 @@ pub struct Target {
 }
 
 pub struct Targets<'a> {
-    pub found: &'a Found,
-    pub set: &'a Set,
-    pub force: bool,
+    found: &'a Found,
+    set: &'a Set,
+    force: bool,
+    /// For a shard that takes the place of none.
+    usual_access: Access,
 }
 
-impl Targets<'_> {
+impl<'a> Targets<'a> {
+    pub fn new(found: &'a Found, set: &'a Set, force: bool) -> Targets<'a> {
+        let mut files = set.copies().flatten().map(Rights::of_shard);
+        let first = files.next().unwrap_or_else(|| Rights::of_shard(&set.files[0]));
+        Targets {
+            found,
+            set,
+            force,
+            usual_access: files.fold(Access::same_as(first), Access::and_within),
+        }
+    }
+
     /// Every shard that has no good file, in `folder`.
     pub fn all_in(&self, folder: &Path, health: &Health) -> Result<Vec<Target>> {
         health.bad_shards().into_iter().map(|index| self.in_folder(folder, index)).collect()
@@ -92,23 +105,14 @@ impl Targets<'_> {
 
     /// The damaged file is the one behind a link.
     fn over(&self, file: &ShardFile) -> Result<Target> {
-        let access = if file.is_wreck {
-            self.usual_access()
-        } else {
-            Access::same_as(Rights::of_shard(file))
-        };
+        let access =
+            if file.is_wreck { self.usual_access } else { Access::same_as(Rights::of_shard(file)) };
         Ok(Target {
             index: file.index,
             file: Judged::new(&file.real_path()?, Some(&file.metadata)),
             access,
             home: file.home.clone(),
         })
-    }
-
-    fn usual_access(&self) -> Access {
-        let mut files = self.set.copies().flatten().map(Rights::of_shard);
-        let first = files.next().unwrap_or_else(|| Rights::of_shard(&self.set.files[0]));
-        files.fold(Access::same_as(first), Access::and_within)
     }
 
     /// The shard's usual name in `folder`. If something has that which must stay, a free variant of it.
@@ -131,7 +135,7 @@ impl Targets<'_> {
                 return Ok(Target {
                     index,
                     file: Judged::new(&path, occupant.as_ref()),
-                    access: self.usual_access(),
+                    access: self.usual_access,
                     home,
                 });
             }

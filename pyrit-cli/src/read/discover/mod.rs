@@ -29,9 +29,10 @@ pub struct Found {
     /// By name. Lost sets are among them, and strays are not.
     pub sets: Vec<Set>,
     pub left_out: LeftOut,
-    /// The folders that were named or that hold a named file, once each and in order.
-    pub folders: Vec<PathBuf>,
-    /// Those of them that hold a shard of any run.
+    /// The folders that were named or that hold a named file, once each and in order. Of very many, the
+    /// unused come first, and only some are kept.
+    folders: Vec<PathBuf>,
+    /// The folders that hold a shard of any run.
     pub folders_in_use: HashSet<PathBuf>,
     /// The files of every run, chosen or not.
     pub shard_ids: HashSet<FileId>,

@@ -20,6 +20,8 @@ const UNFINISHED: &str = "it is an unfinished file of a pyrit that is running or
 /// With more paths than this that are not shards, a search is repeated instead of remembered.
 const MOST_REMEMBERED: usize = 1000;
 
+const MOST_FOLDERS: usize = 256;
+
 pub fn discover(paths: &[PathBuf], choice: Option<&OsStr>, is_recursive: bool) -> Result<Found> {
     let (listing, mut found) =
         (Listing::new(paths, is_recursive), Found { is_recursive, ..Found::default() });
@@ -204,6 +206,11 @@ impl Found {
         for Set { files, .. } in &self.sets {
             self.shard_ids.extend(files.iter().map(ShardFile::id));
             self.folders_in_use.extend(files.iter().map(|file| file.home.clone()));
+        }
+        // Each set's repair weighs them all, and has a use for no more than it has shards.
+        if self.folders.len() > MOST_FOLDERS {
+            self.folders.sort_by_key(|folder| self.folders_in_use.contains(folder));
+            self.folders.truncate(MOST_FOLDERS);
         }
         self.sets.sort_by(|a, b| (&a.run.name, a.run.id).cmp(&(&b.run.name, b.run.id)));
     }
