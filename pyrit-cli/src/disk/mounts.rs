@@ -43,12 +43,12 @@ pub fn standing(path: &Path) -> io::Result<Standing> {
 
 impl File {
     /// Whether [`File::sync_tree`] is known to take along every file of its file system. With FUSE and
-    /// over a network, it may not reach the other side.
+    /// over a network, it may not reach the other side. An overlay does not pass on the errors below it.
     pub fn syncs_as_a_whole(&self) -> bool {
         #[cfg(target_os = "linux")]
         {
-            // ext4, XFS, Btrfs, ZFS, F2FS, bcachefs, tmpfs and overlays.
-            const LOCAL: [u32; 8] = [
+            // ext4, XFS, Btrfs, ZFS, F2FS, bcachefs and tmpfs.
+            const LOCAL: [u32; 7] = [
                 0xef53,
                 0x5846_5342,
                 0x9123_683e,
@@ -56,7 +56,6 @@ impl File {
                 0xf2f5_2010,
                 0xca45_1a4e,
                 0x0102_1994,
-                0x794c_7630,
             ];
             rustix::fs::fstatfs(self).is_ok_and(|found| LOCAL.contains(&(found.f_type as u32)))
         }
