@@ -3,6 +3,7 @@
 use crate::disk::{self, File};
 use crate::failure::{IoContext, Result};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
@@ -10,7 +11,7 @@ use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
 /// Set by the handler itself. The thread that cleans up may wake much later.
 static ARRIVED: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 
-static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+static UNFINISHED: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
 
 pub fn install() -> Result<()> {
     // Catching SIGXFSZ is enough to make a file-size limit an ordinary write error.
@@ -48,11 +49,11 @@ fn is_ignored(signal: i32) -> bool {
 
 /// The files to remove if a signal arrives, which has to wait while they are held. If one has
 /// arrived already, this removes them and ends the process.
-pub fn hold() -> MutexGuard<'static, Vec<PathBuf>> {
-    let mut unfinished = UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner);
+pub fn hold() -> MutexGuard<'static, BTreeSet<PathBuf>> {
+    let unfinished = UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner);
     let signal = ARRIVED.load(Ordering::SeqCst) as i32;
     if signal != 0 {
-        unfinished.drain(..).for_each(|path| drop(disk::remove_all(&path)));
+        unfinished.iter().for_each(|path| drop(disk::remove_all(path)));
         let _ = signal_hook::low_level::emulate_default_handler(signal);
         std::process::exit(128 + signal);
     }

@@ -12,6 +12,7 @@ use crate::read::health::{Checked, Health};
 use crate::read::identify::Candidate;
 use crate::read::set::{Set, ShardFile};
 use crate::terminal;
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 pub struct Target {
@@ -74,18 +75,11 @@ impl<'a> Targets<'a> {
 
     fn folders_for(&self, missing: &[usize]) -> Vec<PathBuf> {
         let folders = self.found.folders_for(self.set);
-        let held_by = |folder: &PathBuf| {
-            let mut held: Vec<_> = self
-                .set
-                .files
-                .iter()
-                .filter(|file| file.home == *folder)
-                .map(|file| file.index)
-                .collect();
-            held.dedup();
-            held
-        };
-        let layout: Vec<Vec<usize>> = folders.iter().map(held_by).collect();
+        let mut held: HashMap<&PathBuf, Vec<usize>> = HashMap::new();
+        self.set.files.iter().for_each(|file| held.entry(&file.home).or_default().push(file.index));
+        held.values_mut().for_each(Vec::dedup);
+        let layout: Vec<_> =
+            folders.iter().map(|folder| held.remove(folder).unwrap_or_default()).collect();
         let mut places = placement::place(&layout, missing);
 
         // A set that has a folder to itself does not move in with other sets for nothing.

@@ -97,16 +97,15 @@ impl Found {
     /// with another set of its name, which they could come to pass for. After a recursive search, not
     /// one that has some of it further down either.
     pub fn folders_for(&self, set: &Set) -> Vec<PathBuf> {
-        let (stem, homes) = (names::stem_of(&set.run.name), set.homes());
+        let (stem, mut unnamed) = (names::stem_of(&set.run.name), set.homes());
+        let above: HashSet<_> = set.homes().into_iter().flat_map(|home| home.ancestors()).collect();
         let is_open = |named: &&PathBuf| {
-            let is_above = self.is_recursive && homes.iter().any(|home| home.starts_with(named));
-            homes.contains(named)
+            let is_above = self.is_recursive && above.contains(named.as_path());
+            unnamed.remove(*named)
                 || !(is_above || self.taken.contains(&(stem.clone(), named.into())))
         };
         let mut folders: Vec<PathBuf> = self.folders.iter().filter(is_open).cloned().collect();
-        for home in homes {
-            folders.extend((!folders.contains(home)).then(|| home.clone()));
-        }
+        folders.extend(unnamed.into_iter().cloned());
         if self.is_recursive {
             folders.sort();
         }

@@ -186,7 +186,7 @@ impl Change {
                     unfinished.retain(|path| self.files.iter().all(|file| file.temporary != *path));
                 }
                 renamed?;
-                unfinished.retain(|path| *path != file.temporary);
+                unfinished.remove(&file.temporary);
             }
             sync_folders(folders_of(targets()))?;
 

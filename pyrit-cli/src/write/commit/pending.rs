@@ -32,7 +32,7 @@ impl Pending {
             }
             created => created.doing("create", &target.path)?,
         };
-        unfinished.push(temporary.clone());
+        unfinished.insert(temporary.clone());
         drop(unfinished);
         let id = FileId::of(&file.metadata().doing("create", &target.path)?);
         let pending = Pending { file, id, target, temporary, len: 0 };
@@ -79,11 +79,8 @@ impl Pending {
 impl Drop for Pending {
     fn drop(&mut self) {
         let mut unfinished = signals::hold();
-        if let Some(at) = unfinished.iter().position(|path| *path == self.temporary) {
-            unfinished.swap_remove(at);
-            if self.check_in_place().is_ok() {
-                let _ = disk::remove(&self.temporary);
-            }
+        if unfinished.remove(&self.temporary) && self.check_in_place().is_ok() {
+            let _ = disk::remove(&self.temporary);
         }
     }
 }

@@ -7,6 +7,7 @@ use crate::disk::{self, File, Lock, Mount};
 use crate::failure::{Exit, Failure, IoContext, Result};
 use crate::format::names::shown;
 use crate::write::signals;
+use std::collections::BTreeSet;
 use std::io::ErrorKind;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
@@ -46,7 +47,7 @@ impl Site {
         }
         let lock = File::create(&lock).doing("write", folder)?;
         locks::lock(&lock, Lock::Exclusive)?;
-        unfinished.push(path.clone());
+        unfinished.insert(path.clone());
         drop(unfinished);
 
         let (mount, was_left) = (Mount::default(), leftover.is_some());
@@ -68,8 +69,8 @@ impl Site {
         self.path.join("files")
     }
 
-    pub fn keep(&mut self, unfinished: &mut Vec<PathBuf>) {
-        unfinished.retain(|path| *path != self.path);
+    pub fn keep(&mut self, unfinished: &mut BTreeSet<PathBuf>) {
+        unfinished.remove(&self.path);
         self.must_stay = true;
     }
 }
@@ -92,7 +93,7 @@ fn require_own(path: &Path, found: &std::fs::Metadata) -> Result<()> {
 
 impl Drop for Site {
     fn drop(&mut self) {
-        signals::hold().retain(|path| *path != self.path);
+        signals::hold().remove(&self.path);
         if !self.must_stay {
             let _ = disk::remove_all(&self.path);
         }
