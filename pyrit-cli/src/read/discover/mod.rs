@@ -152,7 +152,8 @@ impl Found {
     }
 
     /// A stray has too few shards, and the name of a restorable set that has more than it. In a
-    /// recursive search each of its folders has such a set, or it may be another day's backup.
+    /// recursive search each of its folders has such a set, or it may be another day's backup. One
+    /// with wrecks was more than a few misplaced files.
     fn test_for_strays(&self) -> impl Fn(&Set) -> bool + use<> {
         let is_recursive = self.is_recursive;
         let places = move |set: &Set| -> Vec<(OsString, Option<PathBuf>)> {
@@ -169,7 +170,8 @@ impl Found {
         }
         move |set| {
             let has_fuller = |place| fullest.get(&place).is_some_and(|&most| most > set.present());
-            !set.may_be_restorable() && places(set).into_iter().all(has_fuller)
+            let has_wrecks = set.files.iter().any(|file| file.is_wreck);
+            !set.may_be_restorable() && !has_wrecks && places(set).into_iter().all(has_fuller)
         }
     }
 
