@@ -1,4 +1,4 @@
-//! The tests of the command's archives that need more than Rust.
+//! The tests of the command's archives that need more than Rust, and its slow fault tests.
 
 use crate::support::{self, require, run_tests};
 use anyhow::{Result, ensure};
@@ -14,6 +14,6 @@ pub fn run(shell: &Shell) -> Result<()> {
         ("unshare", "util-linux"),
     ];
     require(shell, &tools)?;
-    run_tests(cmd!(shell, "cargo test --workspace --test command -- --ignored"), &["neighbours::"])
-        .map(drop)
+    let tests = cmd!(shell, "cargo test --workspace --test command --bin pyrit -- --ignored");
+    run_tests(tests, &["neighbours::", "fault_tests::"]).map(drop)
 }

@@ -1,4 +1,6 @@
 //! Fails every file call of the commands in turn, and cuts the power after every one.
+//!
+//! That takes minutes, so `cargo test` runs a sample of the cases, and `cargo xtask archives` the rest.
 
 mod scenarios;
 mod trees;
@@ -15,6 +17,13 @@ fn scenarios() -> impl Iterator<Item = &'static Scenario> {
 
 /// What was broken.
 type Outcome = Result<(), String>;
+
+/// Which cases to run, by their numbers.
+type Share = fn(usize) -> bool;
+
+/// Seven shares no factor with the number of cases for one call, so every kind has its turns.
+const SAMPLE: Share = |case| case % 7 == 0;
+const REST: Share = |case| !SAMPLE(case);
 
 struct Bench {
     rig: Rig,
@@ -77,12 +86,14 @@ impl Bench {
         self.check_after_a_cut(exit)
     }
 
-    fn fail_each_call(&mut self) -> Outcome {
+    fn fail_each_call(&mut self, share: Share) -> Outcome {
+        let mut turns = (0..).map(share);
         for number in 0..self.count().0 {
             let errors =
                 [Errno::IO, Errno::NOSPC, Errno::MFILE].map(|error| Fault::Fail(number, error));
             let kinds = if self.scenario.is_long() { 1 } else { errors.len() };
-            for fault in errors.into_iter().take(kinds).chain([Fault::Short(number)]) {
+            let faults = errors.into_iter().take(kinds).chain([Fault::Short(number)]);
+            for fault in faults.filter(|_| turns.next() == Some(true)) {
                 self.reset();
                 let exit = self.run(fault);
                 let is_fair = match fault {
@@ -116,10 +127,11 @@ impl Bench {
         self.finish()
     }
 
-    fn cut_after_each_call(&mut self) -> Outcome {
-        let changes = self.count().1;
+    fn cut_after_each_call(&mut self, share: Share) -> Outcome {
+        let (changes, mut turns) = (self.count().1, (0..).map(share));
         for first in (0..=changes).rev() {
-            for round in if self.scenario.is_long() { 3..6 } else { 0..12 } {
+            let rounds = if self.scenario.is_long() { 3..6 } else { 0..12 };
+            for round in rounds.filter(|_| turns.next() == Some(true)) {
                 let second = if round < 4 {
                     Fault::None
                 } else {
@@ -135,21 +147,34 @@ impl Bench {
     }
 }
 
+fn in_each_scenario(test: fn(&mut Bench, Share) -> Outcome, share: Share) {
+    scenarios().for_each(|scenario| test(&mut Bench::new(scenario, None), share).unwrap());
+}
+
 #[test]
+fn a_sample_of_the_calls_may_fail() {
+    in_each_scenario(Bench::fail_each_call, SAMPLE);
+}
+
+#[test]
+#[ignore = "cargo xtask archives"]
 fn any_call_may_fail() {
-    for scenario in scenarios() {
-        Bench::new(scenario, None).fail_each_call().unwrap();
-    }
+    in_each_scenario(Bench::fail_each_call, REST);
 }
 
 #[test]
+fn the_power_may_go_after_a_sample_of_the_calls() {
+    in_each_scenario(Bench::cut_after_each_call, SAMPLE);
+}
+
+#[test]
+#[ignore = "cargo xtask archives"]
 fn the_power_may_go_after_any_call_and_again_in_the_next_run() {
-    for scenario in scenarios() {
-        Bench::new(scenario, None).cut_after_each_call().unwrap();
-    }
+    in_each_scenario(Bench::cut_after_each_call, REST);
 }
 
 #[test]
+#[ignore = "cargo xtask archives"]
 fn deleting_any_one_sync_fails_that_test() {
     let sites_of = |scenario| {
         let bench = Bench::new(scenario, None);
@@ -166,8 +191,9 @@ fn deleting_any_one_sync_fails_that_test() {
     );
     for site in sites {
         let mut users = used.iter().filter(|(_, sites)| sites.contains(site));
-        let is_missed = users
-            .any(|(scenario, _)| Bench::new(scenario, Some(site)).cut_after_each_call().is_err());
+        let is_missed = users.any(|(scenario, _)| {
+            Bench::new(scenario, Some(site)).cut_after_each_call(|_| true).is_err()
+        });
         assert!(is_missed, "no test needs the sync at {site}");
     }
 }

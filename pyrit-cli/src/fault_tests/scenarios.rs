@@ -6,6 +6,7 @@ use crate::read::recover::{Extent, assess, recover};
 use crate::read::{discover::discover, health::Health, set::Set, stripes::Method};
 use clap::Parser;
 use std::fs;
+use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
 const OLD: &[u8] = b"what was there before";
@@ -201,11 +202,13 @@ pub const SCENARIOS: &[Scenario] = &[
         is_safe: |root| has_old_or_new(root) || has_archive(root),
         is_done: |root| has_archive(root) && !has_old_or_new(root),
     },
-    // One file is replaced, and one folder is new.
+    // One file is replaced, and one folder is new. For root, the other folder changes its group.
     Scenario {
         line: "decode @/a --unpack -o @/out --force",
         set_up: |root| {
             folder(root);
+            fs::set_permissions(root.join("photos"), PermissionsExt::from_mode(0o750)).unwrap();
+            let _ = std::os::unix::fs::chown(root.join("photos"), None, Some(8));
             assert_eq!(run(root, "encode @/photos -k 2 -r 1 -o @/a"), Exit::Done);
             fs::create_dir_all(root.join("out/photos")).unwrap();
             fs::write(root.join("out/photos/one"), OLD).unwrap();
