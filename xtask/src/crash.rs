@@ -1,4 +1,4 @@
-//! Kills the command at random moments, and runs it on a full disk.
+//! Kills the command at random moments, and runs it on a full disk and on exFAT.
 
 use crate::support;
 use anyhow::{Result, ensure};
@@ -144,7 +144,13 @@ pub fn run(shell: &Shell, kills: usize) -> Result<()> {
         .for_each(|((line, moment), count)| println!("{count:4} kills {moment} of `{line}`"));
 
     let xtask = std::env::current_exe()?;
-    Ok(cmd!(shell, "unshare --map-root-user --mount {xtask} full-disk {pyrit}").run()?)
+    cmd!(shell, "unshare --map-root-user --mount {xtask} full-disk {pyrit}").run()?;
+
+    ensure!(support::is_root(shell)?, "mounting exFAT needs root");
+    support::require(shell, &[("mkfs.exfat", "exfatprogs"), ("mount.exfat-fuse", "exfat-fuse")])?;
+    shell.change_dir(support::root());
+    let tests = cmd!(shell, "cargo test --workspace --test command -- --ignored");
+    support::run_tests(tests, &["exfat::"]).map(drop)
 }
 
 /// Gives each job more and more room on a small file system, until it succeeds.

@@ -152,3 +152,67 @@ fn the_run_after_a_kill_gives_read_only_folders_their_modes() {
     }
     assert!(kills >= 5, "{kills}");
 }
+
+#[test]
+#[ignore = "cargo xtask archives"]
+fn a_later_level_comes_out_as_with_tar_or_is_refused() {
+    let changes = [
+        ("echo new > top/a/f; echo new > top/b/h", 0),
+        ("mv top/a top/c", 2),
+        ("mv top/a top/c; mv top/b top/a; mv top/c top/b", 2),
+        ("mv top/a/f top/a/h", 2),
+        ("rm -r top/b", 2),
+    ];
+    for (form, (change, code)) in
+        ["gnu", "pax"].into_iter().flat_map(|form| changes.map(|case| (form, case)))
+    {
+        let scratch = Scratch::new();
+        ["top/a/f", "top/b/f"].into_iter().for_each(|name| scratch.write(name, name.as_bytes()));
+        let level = |set| {
+            format!("sleep 0.05; tar -H {form} -g list -c top | $0 encode - -o {set}; sleep 0.05")
+        };
+        scratch
+            .shell(&format!(
+                "{}; {change}; {}; $0 decode s --unpack -o out",
+                level("s"),
+                level("t")
+            ))
+            .exits(0);
+        let (before, ran) = (
+            facts(&scratch.path("out/top")),
+            scratch.run("decode t --unpack -o out --force").exits(code),
+        );
+        if code != 0 {
+            ran.says("| tar -xG -f -");
+            assert_same(&scratch.path("out/top"), &before, change);
+            scratch.shell("cd out; $0 decode ../t -o - | tar -xG -f -").exits(0);
+        }
+        scratch.shell("diff -r top out/top").exits(0);
+    }
+}
+
+#[test]
+#[ignore = "cargo xtask archives"]
+fn a_folder_that_exists_gets_its_group_or_a_warning() {
+    let scratch = Scratch::new();
+    let script =
+        "mkdir -p d/team out/d/team theirs/d/team; chgrp 8 d/team; chmod 750 d/team; chown 7 d
+        $0 encode -q d -o s; $0 decode s --unpack -f -o out; stat -c '%a %g' out/d/team";
+    scratch.shell(script).exits(0).says("750 8").says("does not restore the owners of d");
+    scratch
+        .run_unprivileged("decode s --unpack -f -o theirs")
+        .exits(0)
+        .says("could not give theirs/d/team");
+    assert_eq!(scratch.path("theirs/d/team").metadata().unwrap().mode() & 0o777, 0o700);
+}
+
+#[test]
+#[ignore = "cargo xtask archives"]
+fn an_old_kernel_gets_a_sync_for_each_file() {
+    let scratch = Scratch::new();
+    (0..30).for_each(|number| scratch.write(format!("d/{number}"), b"x"));
+    let unpack = "setarch --uname-2.6 strace -f -e fsync -o log $0 decode s --unpack -o out";
+    scratch
+        .shell(&format!("$0 encode d -o s && {unpack} && test $(grep -c fsync log) -gt 30"))
+        .exits(0);
+}

@@ -62,7 +62,14 @@ fn text(rng: &mut Rng, pieces: &[&[u8]], longest: usize) -> OsString {
     OsString::from_vec(bytes)
 }
 
+/// Half are from so few that they meet again in other folders.
 fn name(rng: &mut Rng) -> OsString {
+    if rng.bool() {
+        return (0..rng.usize(1..3))
+            .map(|_| ["a", "n", "\\", "\n"][rng.usize(..4)])
+            .collect::<String>()
+            .into();
+    }
     let odd: &[u8] = if cfg!(target_os = "linux") { b"\xff" } else { b"~" };
     text(rng, &[b"a", b"b", b".", b" ", b"\n", b"\\", b"-", "中".as_bytes(), odd], 250)
 }
@@ -133,9 +140,15 @@ fn random_trees_come_back_the_same() {
         assert_eq!(listed["entries"].as_array().unwrap().len(), expected.len());
 
         let one = expected.keys().nth(rng.usize(..expected.len())).unwrap();
-        let only = Path::new("top").join(one);
-        let words = ["decode", "s", "--unpack", "-o", "part", "--only"].map(AsRef::as_ref);
-        scratch.run_with(&[&words[..], &[only.as_os_str()]].concat()).exits(0);
+        let bytes = hex::encode(
+            Path::new("top").iter().chain(one).collect::<PathBuf>().into_os_string().into_vec(),
+        );
+        let entry =
+            listed["entries"].as_array().unwrap().iter().find(|entry| entry["path_hex"] == bytes);
+        let only = entry.unwrap()["path"].as_str().unwrap();
+        scratch
+            .run_with(&["decode", "s", "--unpack", "-o", "part", "--only", only].map(AsRef::as_ref))
+            .exits(0);
         let part = facts(&scratch.path("part/top"));
         assert!(
             part.keys()
@@ -147,6 +160,55 @@ fn random_trees_come_back_the_same() {
         );
         scratch.shell("chmod -R u+w .").exits(0);
     }
+}
+
+#[test]
+fn of_entries_that_collide_each_is_in_place_or_named() {
+    let mut outcomes = [0, 0];
+    for seed in 0..60 {
+        let (scratch, rng) = (Scratch::new(), &mut Rng::with_seed(seed));
+        let path = |rng: &mut Rng| ["a", "b", "ab", "a/b", "a/a", "b/a", "a/b/a"][rng.usize(..7)];
+        let entries: Vec<_> = (0..rng.usize(2..9))
+            .map(|_| (path(rng), b"001255"[rng.usize(..6)], path(rng)))
+            .collect();
+        let (mut kinds, mut named) = (BTreeMap::<PathBuf, u8>::new(), 0);
+        for &(name, kind, original) in &entries {
+            let kind_of = |path: &Path| kinds.get(path).copied();
+            let kind = if kind == b'1' {
+                kind_of(original.as_ref()).filter(|&kind| kind != b'5')
+            } else {
+                Some(kind)
+            };
+            let way = || Path::new(name).ancestors().skip(1);
+            let is_folder = kind_of(name.as_ref()) == Some(b'5');
+            match kind.filter(|&kind| kind == b'5' || !is_folder) {
+                Some(kind) if way().all(|above| kind_of(above).is_none_or(|kind| kind == b'5')) => {
+                    kinds.extend(
+                        way().map(|above| (above.to_owned(), b'5')).chain([(name.into(), kind)]),
+                    );
+                }
+                _ => {
+                    kinds.retain(|path, _| is_folder || path != Path::new(name));
+                    named += 1;
+                }
+            }
+        }
+        kinds.insert(PathBuf::new(), b'5');
+
+        crate::folders::hostile(&scratch, &entries);
+        let ran = scratch.run("decode s --unpack -o out").exits(if named == 0 { 0 } else { 4 });
+        assert_eq!(ran.text().matches("not restored:").count(), named, "{entries:?}");
+        let kind = |facts: Facts| match facts.mode >> 12 {
+            0o04 => b'5',
+            0o12 => b'2',
+            _ => b'0',
+        };
+        let found =
+            facts(&scratch.path("out")).into_iter().map(|(path, facts)| (path, kind(facts)));
+        assert_eq!(found.collect::<BTreeMap<_, _>>(), kinds, "{entries:?}");
+        outcomes[usize::from(named > 0)] += 1;
+    }
+    assert!(outcomes.iter().all(|&count| count > 10), "{outcomes:?}");
 }
 
 #[test]
