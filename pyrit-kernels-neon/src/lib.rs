@@ -6,6 +6,9 @@
 #![cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
 #![allow(unsafe_code, unsafe_op_in_unsafe_fn, reason = "each method is an intrinsic or two")]
 
+mod wide;
+pub use wide::wide_kernels;
+
 use core::arch::{aarch64::*, asm};
 use pyrit_kernels::kernel::bytewise::multiplier::Nibbles;
 use pyrit_kernels::vector::{Shuffle, Vector};

@@ -7,6 +7,9 @@
 #![cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 #![allow(unsafe_code, unsafe_op_in_unsafe_fn, reason = "each method is an intrinsic or two")]
 
+mod wide;
+pub use wide::wide_kernels;
+
 use core::arch::x86_64::*;
 use pyrit_kernels::kernel::bytewise::multiplier::Nibbles;
 use pyrit_kernels::vector::Vector;

@@ -6,6 +6,9 @@
 #![cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
 #![allow(unsafe_code, unsafe_op_in_unsafe_fn, reason = "each method is an intrinsic or two")]
 
+mod wide;
+pub use wide::wide_kernels;
+
 use core::arch::wasm32::*;
 use pyrit_kernels::kernel::bytewise::multiplier::Nibbles;
 use pyrit_kernels::vector::{Shuffle, Vector};

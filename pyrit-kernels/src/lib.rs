@@ -7,6 +7,8 @@
 //! 2. [`kernel`]: the ways to multiply, a file each, behind safe calls.
 //! 3. `plan`: safe code that chooses among them. Its [`Program`] is the way in.
 //!
+//! The [`wide`] codes stand apart, on the vectors and the multipliers alone.
+//!
 //! The first two are public for the code that `pyrit-codegen` writes into the ISA crates. This crate
 //! is an inner part of `pyrit-core` and has no stable API.
 
@@ -21,6 +23,7 @@ mod plan;
 pub mod pool;
 pub mod portable;
 pub mod vector;
+pub mod wide;
 
 pub use kernel::bytewise::runs::Runs;
 pub use kernel::fourier::Network;

@@ -104,3 +104,25 @@ macro_rules! x86_affine {
         }
     };
 }
+
+/// The methods `unzip` and `zip` of an [`Interleave`](crate::vector::Interleave) that wraps one x86
+/// register, from its target features and the intrinsics that unpack words and bytes.
+#[macro_export]
+macro_rules! x86_zip_methods {
+    ($features:literal, $low_words:ident, $high_words:ident, $low_bytes:ident, $high_bytes:ident) => {
+        #[inline]
+        #[target_feature(enable = $features)]
+        unsafe fn unzip([a, b]: &[Self; 2]) -> [Self; 2] {
+            use $crate::vector::Shuffle;
+            let order = Self::table(&[0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15]);
+            let (a, b) = (Self::look_up(a, &order).0, Self::look_up(b, &order).0);
+            [Self($low_words(a, b)), Self($high_words(a, b))]
+        }
+
+        #[inline]
+        #[target_feature(enable = $features)]
+        unsafe fn zip([a, b]: &[Self; 2]) -> [Self; 2] {
+            [Self($low_bytes(a.0, b.0)), Self($high_bytes(a.0, b.0))]
+        }
+    };
+}

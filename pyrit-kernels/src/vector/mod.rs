@@ -136,3 +136,19 @@ pub trait Affine: Vector {
     /// The product for each byte.
     unsafe fn transform(bytes: &Self, matrix: &Self) -> Self;
 }
+
+/// A register whose bytes can be sorted into the low and the high ones of symbols of two bytes.
+#[allow(clippy::missing_safety_doc, reason = "as for `Vector`")]
+pub trait Interleave: Vector {
+    /// The even bytes of both vectors, and the odd ones. They may be in any order, but in the same.
+    unsafe fn unzip(pair: &[Self; 2]) -> [Self; 2];
+
+    /// Undoes [`Interleave::unzip`].
+    unsafe fn zip(pair: &[Self; 2]) -> [Self; 2];
+
+    /// The first halves of both vectors, and the second halves. Only a register of 64 bytes has it.
+    #[inline(always)]
+    unsafe fn swap_halves(_pair: &[Self; 2]) -> [Self; 2] {
+        unreachable!()
+    }
+}

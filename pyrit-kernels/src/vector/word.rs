@@ -1,6 +1,6 @@
 //! The vector of the portable backend.
 
-use super::Vector;
+use super::{Interleave, Vector};
 
 /// Two words, which the compiler may keep in one register if the target has such.
 #[derive(Clone, Copy)]
@@ -49,5 +49,24 @@ unsafe impl Vector for Words {
             core::hint::black_box(&mut stored);
             *sums = stored.0;
         }
+    }
+}
+
+impl Interleave for Words {
+    /// The odd bytes of the first vector change places with the even ones of the second.
+    #[inline]
+    unsafe fn unzip([a, b]: &[Words; 2]) -> [Words; 2] {
+        let swap = |a: u64, b: u64| {
+            let change = (a.to_le() >> 8 ^ b.to_le()) & 0x00ff_00ff_00ff_00ff;
+            (a ^ u64::from_le(change << 8), b ^ u64::from_le(change))
+        };
+        let (first, second) = (swap(a.0, b.0), swap(a.1, b.1));
+        [Words(first.0, second.0), Words(first.1, second.1)]
+    }
+
+    #[inline]
+    unsafe fn zip(pair: &[Words; 2]) -> [Words; 2] {
+        // SAFETY: words need no CPU feature.
+        unsafe { Words::unzip(pair) }
     }
 }

@@ -1,0 +1,322 @@
+//! Runs a program on one strip of the shards.
+//!
+//! A transform goes depth first, so that its lower passes find their rows in L1. Blocks without an
+//! input are zero, and those without an output are left out.
+
+#![allow(unsafe_code, unsafe_op_in_unsafe_fn, reason = "all of it rests on the terms of `run`")]
+
+use super::Program;
+use super::geometry::{Geometry, LEAF_LAYERS, Level};
+use super::kernel::{Derivative, Edge, Pass, Row, Shard, Table, Twiddle};
+use super::program::{Fourier, Matrix, Side, Stage};
+use core::cell::Cell;
+use core::ptr::{self, null_mut};
+
+pub(super) struct Strip<'a> {
+    pub program: &'a Program,
+    /// One for each slot.
+    pub shards: *const Shard,
+    pub at: usize,
+    pub len: usize,
+    /// The two buffers of rows.
+    pub sums: *mut u8,
+    pub work: *mut u8,
+    /// What stands for a shard that is not read, and for one that is not written.
+    pub zeros: *mut u8,
+    pub waste: *mut u8,
+    pub compares: bool,
+}
+
+impl Strip<'_> {
+    /// Returns false if compared outputs differ.
+    ///
+    /// # Safety
+    ///
+    /// The shards have the strip's bytes, no more than the program's longest, from a multiple of the
+    /// step to another or to their end. The outputs overlap nothing, and are writable unless they are
+    /// compared. The scratch is aligned to lines, and has the program's sizes.
+    pub unsafe fn run(&self) -> bool {
+        let (table, code) = (self.program.kernels.table(), &self.program.code);
+        let (differs, tail) = (Cell::new(false), self.len & (table.column_len.max(64) - 1));
+        let edge = Edge {
+            field: code.field(),
+            layout: code.layout,
+            shards: self.shards,
+            at: self.at,
+            whole: self.len - tail,
+            tail,
+            row_len: (self.len + table.column_len - 1) & !(table.column_len - 1),
+            zeros: self.zeros,
+            waste: self.waste,
+            differs: self.compares.then_some(&differs),
+        };
+        for stage in &self.program.stages {
+            match stage {
+                Stage::Fourier(fourier) => {
+                    let geometry = Geometry::new(&fourier.levels, edge.row_len);
+                    self.fourier(fourier, &Transform { table, edge: &edge }, geometry.levels());
+                }
+                Stage::Matrix(Matrix { outputs, factors }) => {
+                    let count = outputs.rows.len();
+                    self.sums.write_bytes(0, count * edge.row_len);
+                    table.matrix[count - 1](&edge, factors, self.sums);
+                    (table.write)(&edge, &Cursor::new(outputs).leaf(0, 2), self.sums);
+                }
+                &Stage::Copy { from, to } => {
+                    ptr::copy_nonoverlapping(edge.start(from), edge.start(to), self.len);
+                }
+            }
+        }
+        !differs.get()
+    }
+
+    unsafe fn fourier(&self, fourier: &Fourier, transform: &Transform, levels: &[Level]) {
+        let (sums, work, top) = (self.sums, self.work, &levels[levels.len() - 1]);
+        let (mut inputs, mut has_sums) = (Cursor::new(&fourier.inputs), false);
+        if fourier.derives {
+            transform.interpolate(levels, &mut inputs, 0, sums, sums, null_mut());
+            transform.derive(levels, sums);
+            has_sums = true;
+        }
+        let mut waiting = self.add_runs(transform, levels, inputs, has_sums);
+        if !fourier.syndromes.rows.is_empty() {
+            let mut syndromes = Cursor::new(&fourier.syndromes);
+            let first = Pass { to: sums, ..waiting.unwrap_or(transform.pass(top, sums, sums)) };
+            waiting = transform.reflect(levels, &mut syndromes, 0, first);
+        }
+        let mut outputs = Cursor::new(&fourier.outputs);
+        while let Some(point) = outputs.next_block(top) {
+            let is_last = outputs.ends_before(point + top.points());
+            let mut first = waiting.take().unwrap_or(transform.pass(top, sums, sums));
+            first.to = if is_last { sums } else { work };
+            if first.inverse.is_some() && !is_last {
+                first.keep = sums;
+            }
+            transform.evaluate(levels, &mut outputs, point, first);
+        }
+    }
+
+    /// Adds the polynomials of the remaining runs to `sums`. The last pass of that is returned undone
+    /// if it can be one with the first of an FFT.
+    unsafe fn add_runs(
+        &self,
+        transform: &Transform,
+        levels: &[Level],
+        mut inputs: Cursor,
+        mut has_sums: bool,
+    ) -> Option<Pass> {
+        let top = &levels[levels.len() - 1];
+        while let Some(point) = inputs.next_block(top) {
+            let (rows, add) =
+                if has_sums { (self.work, self.sums) } else { (self.sums, null_mut()) };
+            if inputs.ends_before(point + top.points()) && self.turns(levels) {
+                transform.interpolate_below(levels, &mut inputs, point, rows);
+                let inverse = Twiddle::at(top, point);
+                return Some(Pass { inverse, add, ..transform.pass(top, rows, self.sums) });
+            }
+            transform.interpolate(levels, &mut inputs, point, rows, self.sums, add);
+            has_sums = true;
+        }
+        None
+    }
+
+    /// Whether the top pass is no leaf, and within the subfield in every run.
+    fn turns(&self, levels: &[Level]) -> bool {
+        levels.len() > 1 && self.program.code.end() <= 256 << levels[levels.len() - 1].below
+    }
+}
+
+/// The shards of a side that a transform has yet to reach.
+#[derive(Clone, Copy)]
+struct Cursor<'a> {
+    rows: &'a [Row],
+    is_scaled: bool,
+}
+
+impl<'a> Cursor<'a> {
+    #[inline(always)]
+    fn new(side: &'a Side) -> Self {
+        Cursor { rows: &side.rows, is_scaled: side.is_scaled }
+    }
+
+    /// The first point of the block of `level` that has the next shard.
+    #[inline(always)]
+    fn next_block(&self, level: &Level) -> Option<usize> {
+        Some(self.rows.first()?.point() & !(level.points() - 1))
+    }
+
+    #[inline(always)]
+    fn has_before(&self, point: usize) -> bool {
+        self.rows.first().is_some_and(|row| row.point() < point)
+    }
+
+    #[inline(always)]
+    fn ends_before(&self, point: usize) -> bool {
+        self.rows.last().is_none_or(|row| row.point() < point)
+    }
+
+    /// Takes the shards of the leaf at `point`.
+    #[inline(always)]
+    fn leaf(&mut self, point: usize, layers: usize) -> super::kernel::Leaf<'a> {
+        let (rows, points) = (self.rows, 1 << layers);
+        let near = &rows[..points.min(rows.len())];
+        let count = match near[near.len() - 1].point() < point + points {
+            true => near.len(),
+            false => near.iter().filter(|row| row.point() < point + points).count(),
+        };
+        self.rows = &rows[count..];
+        super::kernel::Leaf { rows, count, points, is_scaled: self.is_scaled, adds: false }
+    }
+}
+
+struct Transform<'a> {
+    table: &'static Table,
+    edge: &'a Edge<'a>,
+}
+
+impl Transform<'_> {
+    /// A pass that only copies.
+    #[inline(always)]
+    fn pass(&self, level: &Level, from: *mut u8, to: *mut u8) -> Pass {
+        let (field, Level { len, stride, .. }) = (self.edge.field, *level);
+        let (add, keep) = (null_mut(), null_mut());
+        Pass { field, len, stride, from, inverse: None, add, keep, forward: None, to }
+    }
+
+    #[inline(always)]
+    unsafe fn run(&self, level: &Level, pass: &Pass) {
+        match (level.layers, pass.inverse, pass.forward) {
+            (layers @ 1.., Some(Twiddle(256..)), _) => self.table.inverse[layers - 1](pass, None),
+            (layers @ 1.., _, Some(Twiddle(256..))) => self.table.forward[layers - 1](pass, None),
+            (layers, ..) => self.table.in_subfield[layers](pass),
+        }
+    }
+
+    /// Whether a leaf's pass can reach the shards itself.
+    #[inline(always)]
+    fn is_direct(&self, level: &Level, shards: &Cursor) -> bool {
+        self.table.has_room_for_leaves
+            && level.layers > 0
+            && !shards.is_scaled
+            && self.edge.tail == 0
+    }
+
+    /// The inverse FFT of the block at `point`, by way of `rows`. It goes to `to`, with `add` if any.
+    unsafe fn interpolate(
+        &self,
+        levels: &[Level],
+        inputs: &mut Cursor,
+        point: usize,
+        rows: *mut u8,
+        to: *mut u8,
+        add: *mut u8,
+    ) {
+        let level = &levels[levels.len() - 1];
+        let pass = Pass { inverse: Twiddle::at(level, point), add, ..self.pass(level, rows, to) };
+        if levels.len() > 1 {
+            self.interpolate_below(levels, inputs, point, rows);
+        } else {
+            let leaf = inputs.leaf(point, level.layers);
+            if self.is_direct(level, inputs) {
+                return self.table.inverse[level.layers - 1](&pass, Some((self.edge, &leaf)));
+            }
+            (self.table.read)(self.edge, &leaf, rows);
+        }
+        self.run(level, &pass);
+    }
+
+    /// All passes of that but the last.
+    unsafe fn interpolate_below(
+        &self,
+        levels: &[Level],
+        inputs: &mut Cursor,
+        point: usize,
+        rows: *mut u8,
+    ) {
+        let (level, below) = (&levels[levels.len() - 1], &levels[..levels.len() - 1]);
+        for block in 0..1 << level.layers {
+            let (point, rows) = (point + (block << level.below), rows.add(block * level.stride));
+            if inputs.has_before(point + (1 << level.below)) {
+                self.interpolate(below, inputs, point, rows, rows, null_mut());
+            } else {
+                rows.write_bytes(0, level.len);
+            }
+        }
+    }
+
+    /// The FFT of the block at `point`. `first` says where it comes from, and where it can be worked on.
+    unsafe fn evaluate(&self, levels: &[Level], outputs: &mut Cursor, point: usize, first: Pass) {
+        let (level, below) = (&levels[levels.len() - 1], &levels[..levels.len() - 1]);
+        let pass = Pass { forward: Twiddle::at(level, point), ..first };
+        let Some(next) = below.last() else {
+            let leaf = outputs.leaf(point, level.layers);
+            if self.is_direct(level, outputs) && self.edge.differs.is_none() {
+                return self.table.forward[level.layers - 1](&pass, Some((self.edge, &leaf)));
+            }
+            self.run(level, &pass);
+            return (self.table.write)(self.edge, &leaf, pass.to);
+        };
+        self.run(level, &pass);
+        while outputs.has_before(point + level.points()) {
+            let block = (outputs.rows[0].point() - point) >> level.below;
+            let rows = pass.to.add(block * level.stride);
+            self.evaluate(
+                below,
+                outputs,
+                point + (block << level.below),
+                self.pass(next, rows, rows),
+            );
+        }
+    }
+
+    /// The FFT of the block at `point`, the syndromes of its values, and their inverse FFT, all in
+    /// `first.to`. The last pass is returned undone if `first` is one of two transforms.
+    unsafe fn reflect(
+        &self,
+        levels: &[Level],
+        parity: &mut Cursor,
+        point: usize,
+        first: Pass,
+    ) -> Option<Pass> {
+        let (level, below) = (&levels[levels.len() - 1], &levels[..levels.len() - 1]);
+        let twiddle = Twiddle::at(level, point);
+        self.run(level, &Pass { forward: twiddle, ..first });
+        if let Some(next) = below.last() {
+            for block in 0..1 << level.layers {
+                let (point, rows) =
+                    (point + (block << level.below), first.to.add(block * level.stride));
+                if parity.has_before(point + (1 << level.below)) {
+                    self.reflect(below, parity, point, self.pass(next, rows, rows));
+                } else {
+                    rows.write_bytes(0, level.len);
+                }
+            }
+        } else {
+            let leaf = super::kernel::Leaf { adds: true, ..parity.leaf(point, level.layers) };
+            (self.table.read)(self.edge, &leaf, first.to);
+        }
+        let last = Pass { inverse: twiddle, ..self.pass(level, first.to, first.to) };
+        if first.inverse.is_some() {
+            return Some(last);
+        }
+        self.run(level, &last);
+        None
+    }
+
+    /// Each coefficient becomes the sum of those whose number has one more bit. They all lie after it.
+    unsafe fn derive(&self, levels: &[Level], rows: *mut u8) {
+        let (mut strides, mut bits) = ([0; 16], 0);
+        for level in &levels[1..] {
+            for layer in 0..level.layers {
+                strides[bits] = level.stride << layer;
+                bits += 1;
+            }
+        }
+        debug_assert!(levels[0].layers == LEAF_LAYERS);
+        (self.table.derive)(&Derivative {
+            rows,
+            row_len: self.edge.row_len,
+            strides: &strides[..bits],
+        });
+    }
+}
