@@ -139,3 +139,38 @@ cfg_select! {
         }
     }
 }
+
+/// The kernels of the wide codes. They are found apart from the others, so that a program links only
+/// those that it uses.
+impl Backend {
+    pub(crate) fn fastest_wide() -> (Backend, pyrit_kernels::wide::Kernels) {
+        [Backend::Avx512, Backend::Avx2, Backend::Sse, Backend::Neon, Backend::Wasm]
+            .into_iter()
+            .find_map(|backend| Some((backend, backend.wide_kernels().ok()?)))
+            .unwrap_or((Backend::Portable, pyrit_kernels::wide::portable_kernels()))
+    }
+
+    pub(crate) fn wide_kernels(self) -> Result<pyrit_kernels::wide::Kernels, Error> {
+        match self {
+            Backend::Portable => Ok(pyrit_kernels::wide::portable_kernels()),
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+            // SAFETY: the argument has checked the CPU.
+            Backend::Sse => Ok(unsafe { pyrit_kernels_sse::wide_kernels(ssse3::get()) }),
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+            Backend::Avx2 if avx2::get() => {
+                // SAFETY: the guard and the argument have checked the CPU and the operating system.
+                Ok(unsafe { pyrit_kernels_avx2::wide_kernels(uses_gfni()) })
+            }
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+            Backend::Avx512 if avx512::get() => {
+                // SAFETY: the guard and the argument have checked the CPU and the operating system.
+                Ok(unsafe { pyrit_kernels_avx512::wide_kernels(uses_gfni()) })
+            }
+            #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+            Backend::Neon => Ok(pyrit_kernels_neon::wide_kernels()),
+            #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+            Backend::Wasm => Ok(pyrit_kernels_wasm::wide_kernels()),
+            backend => Err(Error::UnavailableBackend { backend }),
+        }
+    }
+}

@@ -1,7 +1,7 @@
 //! What can be wrong with a call.
 
 use crate::math::{fourier, powers};
-use crate::{Backend, Construction, Field, Transform};
+use crate::{Backend, Construction, Field, Transform, WideCode};
 use core::fmt;
 
 /// Why a call did nothing. The caller's buffers are as they were.
@@ -13,6 +13,10 @@ pub enum Error {
     NoDataShards,
     /// `data + parity` shards are more than `field` has elements.
     TooManyShards { data: usize, parity: usize, field: Field },
+    /// The field of `code` has too few elements for `data + parity` shards.
+    WideShape { data: usize, parity: usize, code: WideCode },
+    /// The symbols of `code` have two bytes, and shards of `len` bytes would end in half of one.
+    OddLength { len: usize, code: WideCode },
     /// This CPU cannot run `backend`.
     UnavailableBackend { backend: Backend },
     /// The argument named `list` has `found` shards, not `expected`.
@@ -110,6 +114,10 @@ impl fmt::Display for Error {
                 powers::most_beside(parity),
                 powers::most_beside(data)
             ),
+            &WideShape { data, parity, code } => code.write_why_not(f, data, parity),
+            OddLength { len, code } => {
+                write!(f, "shards have {len} bytes, but the {code:?} code takes only even lengths")
+            }
             UnavailableBackend { backend } => {
                 write!(f, "this CPU cannot run the {backend:?} backend")
             }

@@ -16,7 +16,7 @@
 //! ```
 //!
 //! Start at [`Codec`]. A [`Plan`] keeps the work of one loss pattern for reuse, and a [`Matrix`]
-//! runs a code of your own on the same kernels.
+//! runs a code of your own on the same kernels. [`WideCodec`] takes up to 65,536 shards.
 //!
 //! # Shards
 //!
@@ -66,6 +66,7 @@ mod split;
 #[cfg(feature = "rayon")]
 mod threads;
 mod update;
+mod wide;
 
 pub use buffer::ShardBuf;
 pub use builder::Builder;
@@ -77,6 +78,7 @@ pub use incremental::Incremental;
 pub use math::{field::Field, transform::Transform};
 pub use matrix::Matrix;
 pub use plan::Plan;
+pub use wide::{WideBuilder, WideCode, WideCodec, WidePlan};
 
 #[cfg(doctest)]
 #[doc = include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/", env!("CARGO_PKG_README")))]

@@ -20,15 +20,7 @@ impl Codec {
     /// # Ok::<(), pyrit_core::Error>(())
     /// ```
     pub fn split(&self, bytes: &[u8]) -> Vec<ShardBuf> {
-        let shard_len = bytes.len().div_ceil(self.data_shards());
-        let mut pieces = bytes.chunks(shard_len.max(1));
-        let next_shard = |_| {
-            let (mut shard, piece) =
-                (ShardBuf::zeroed(shard_len), pieces.next().unwrap_or_default());
-            shard[..piece.len()].copy_from_slice(piece);
-            shard
-        };
-        (0..self.data_shards()).map(next_shard).collect()
+        split(bytes, self.data_shards(), bytes.len().div_ceil(self.data_shards()))
     }
 
     /// Gives back the `len` bytes that [`Codec::split`] was given.
@@ -55,6 +47,17 @@ impl Codec {
         }
         join(&data, len)
     }
+}
+
+/// Into `count` shards of `shard_len` bytes, which hold them all.
+pub(crate) fn split(bytes: &[u8], count: usize, shard_len: usize) -> Vec<ShardBuf> {
+    let mut pieces = bytes.chunks(shard_len.max(1));
+    let next_shard = |_| {
+        let (mut shard, piece) = (ShardBuf::zeroed(shard_len), pieces.next().unwrap_or_default());
+        shard[..piece.len()].copy_from_slice(piece);
+        shard
+    };
+    (0..count).map(next_shard).collect()
 }
 
 /// The first `len` bytes of the data shards, of which there is at least one.

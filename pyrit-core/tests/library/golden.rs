@@ -5,12 +5,12 @@ use pyrit_core::{Codec, Construction, Field, Transform};
 use std::fmt::Debug;
 
 /// 64-bit FNV-1a.
-fn digest(bytes: impl IntoIterator<Item = u8>) -> String {
+pub fn digest(bytes: impl IntoIterator<Item = u8>) -> String {
     let step = |hash: u64, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100000001b3);
     format!("{:016x}", bytes.into_iter().fold(0xcbf29ce484222325, step))
 }
 
-fn data(k: usize, len: usize) -> Vec<Vec<u8>> {
+pub fn data(k: usize, len: usize) -> Vec<Vec<u8>> {
     let mut state = 1u32;
     let mut next = || {
         state = state.wrapping_mul(1664525).wrapping_add(1013904223);
@@ -19,7 +19,7 @@ fn data(k: usize, len: usize) -> Vec<Vec<u8>> {
     (0..k).map(|_| (0..len).map(|_| next()).collect()).collect()
 }
 
-fn named<T: Debug>(all: impl IntoIterator<Item = T>, name: &str) -> T {
+pub fn named<T: Debug>(all: impl IntoIterator<Item = T>, name: &str) -> T {
     all.into_iter().find(|item| format!("{item:?}") == name).unwrap()
 }
 

@@ -8,7 +8,7 @@ use fastrand::Rng;
 use std::{ptr, slice};
 
 /// Pages with an inaccessible one on each side. They are never unmapped.
-fn fenced_pages(least: usize) -> &'static mut [u8] {
+pub fn fenced_pages(least: usize) -> &'static mut [u8] {
     // SAFETY: the mapping is new, and the slice is its only accessible part.
     unsafe {
         let page = libc::sysconf(libc::_SC_PAGESIZE) as usize;
@@ -29,7 +29,7 @@ fn fenced_pages(least: usize) -> &'static mut [u8] {
 }
 
 /// Copies each shard to the start of its pages, or to the end.
-fn place<'a>(
+pub fn place<'a>(
     pages: &'a mut [&'static mut [u8]],
     shards: &[Vec<u8>],
     at_end: bool,

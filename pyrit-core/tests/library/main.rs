@@ -21,3 +21,4 @@ mod streaming;
 mod support;
 #[cfg(feature = "rayon")]
 mod threads;
+mod wide;

@@ -5,9 +5,9 @@ use fastrand::Rng;
 use pyrit_core::Codec;
 use std::cell::Cell;
 
-struct Shifty {
-    bytes: Vec<u8>,
-    asked: Cell<usize>,
+pub struct Shifty {
+    pub bytes: Vec<u8>,
+    pub asked: Cell<usize>,
 }
 
 impl Shifty {

@@ -1,0 +1,58 @@
+//! Chooses the backend and the threads of a wide codec.
+
+use super::engine::Engine;
+use super::{WideCode, WideCodec};
+use crate::{Backend, Error};
+
+/// The settings of a [`WideCodec`], from [`WideCodec::builder`]. None of them changes the bytes.
+///
+/// ```
+/// use pyrit_core::{Backend, WideCode, WideCodec};
+///
+/// let codec = WideCodec::builder(342, 681, WideCode::Jam).backend(Backend::Portable).build()?;
+/// assert_eq!(codec.backend(), Backend::Portable);
+/// # Ok::<(), pyrit_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct WideBuilder {
+    data: usize,
+    parity: usize,
+    code: WideCode,
+    backend: Option<Backend>,
+    parallel: bool,
+}
+
+impl WideBuilder {
+    pub(super) fn new(data: usize, parity: usize, code: WideCode) -> WideBuilder {
+        WideBuilder { data, parity, code, backend: None, parallel: false }
+    }
+
+    /// Sets the backend. The default is the fastest on this CPU.
+    pub fn backend(self, backend: Backend) -> WideBuilder {
+        WideBuilder { backend: Some(backend), ..self }
+    }
+
+    /// Lets the codec and its plans split large jobs over the rayon pool that the caller is in, or
+    /// else the global one. Each thread takes some bytes of all shards, so small jobs and shards of
+    /// under 1 KiB stay on the calling thread. Needs the feature `rayon`.
+    #[cfg(feature = "rayon")]
+    pub fn parallel(self, parallel: bool) -> WideBuilder {
+        WideBuilder { parallel, ..self }
+    }
+
+    /// Makes the codec.
+    ///
+    /// # Errors
+    ///
+    /// If `k` is zero, the code does not hold the shape, or the CPU lacks the backend.
+    pub fn build(self) -> Result<WideCodec, Error> {
+        let shape = self.code.with_shape(self.data, self.parity)?;
+        let (backend, kernels) = match self.backend {
+            Some(backend) => (backend, backend.wide_kernels()?),
+            None => Backend::fastest_wide(),
+        };
+        let engine = Engine { code: self.code, backend, kernels, parallel: self.parallel };
+        Ok(WideCodec::with_engine(shape, engine))
+    }
+}

@@ -1,0 +1,40 @@
+//! Checks the lengths of a wide call, and runs it.
+
+use super::WideCode;
+use crate::{Backend, Error, shards};
+use pyrit_kernels::wide::{Call, Kernels, Program};
+
+#[derive(Clone, Copy)]
+pub(super) struct Engine {
+    pub code: WideCode,
+    pub backend: Backend,
+    pub kernels: Kernels,
+    #[cfg_attr(not(feature = "rayon"), expect(dead_code))]
+    pub parallel: bool,
+}
+
+impl Engine {
+    /// Returns false if compared outputs differ. `number` gives that of each source and then each output.
+    pub fn run(
+        &self,
+        program: &Program,
+        call: Call,
+        number: &dyn Fn(usize) -> usize,
+    ) -> Result<bool, Error> {
+        match call.whole() {
+            #[cfg(feature = "rayon")]
+            Ok(whole) if self.parallel => Ok(super::threads::run(whole, program.cost())),
+            Ok(whole) => Ok(whole.run()),
+            Err(call) => {
+                let numbered = call.lengths().enumerate().map(|(at, len)| (number(at), len));
+                shards::check_alike(numbered, program.sources())?;
+                Err(Error::OddLength { len: call.lengths().next().unwrap_or(0), code: self.code })
+            }
+        }
+    }
+
+    pub fn check_symbols(&self, len: usize) -> Result<(), Error> {
+        let is_whole = self.code.layout().takes(len);
+        if is_whole { Ok(()) } else { Err(Error::OddLength { len, code: self.code }) }
+    }
+}
