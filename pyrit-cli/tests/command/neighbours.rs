@@ -216,3 +216,12 @@ fn an_old_kernel_gets_a_sync_for_each_file() {
         .shell(&format!("$0 encode d -o s && {unpack} && test $(grep -c fsync log) -gt 30"))
         .exits(0);
 }
+
+#[test]
+#[ignore = "cargo xtask archives"]
+fn a_file_in_place_is_read_once_however_many_names_it_has() {
+    let script = "set -e; mkdir d; echo x > d/f; for i in $(seq 200); do ln d/f d/$i; done
+        $0 encode d -k 2 -r 1 -o s; $0 decode s --unpack -o out
+        strace -f -e pread64 -o log $0 decode s --unpack -o out || test $(wc -l < log) -lt 100";
+    Scratch::new().shell(script).exits(0).says("exists");
+}

@@ -55,6 +55,8 @@ pub struct Planner<'a> {
     pub plan: Plan,
     /// Where others can get in who could not in the archive.
     pub exposed: HashSet<&'a Path>,
+    /// New and old files that are the same, where they have more names to be met by.
+    pub same: HashSet<(FileId, FileId)>,
 }
 
 impl<'a> Planner<'a> {
@@ -169,7 +171,12 @@ impl<'a> Planner<'a> {
         let new = look(staged)?.ok_or_else(|| Failure::changed(staged))?;
         let is_same = match &occupant {
             Some(old) if !self.force => {
-                is_same(staged, &new, &target, old, is_exposed).doing("read", &target)?
+                let (pair, is_linked) = ((FileId::of(&new), FileId::of(old)), old.nlink() > 1);
+                let is_same = looks_the_same(&new, old, is_exposed)
+                    && (self.same.contains(&pair)
+                        || has_same_content(staged, &new, &target).doing("read", &target)?);
+                self.same.extend((is_same && is_linked).then_some(pair));
+                is_same
             }
             _ => false,
         };
@@ -225,21 +232,17 @@ impl<'a> Planner<'a> {
     }
 }
 
-/// In kind, mode, time and content. Where both have a hole, neither is read.
-fn is_same(
-    staged: &Path,
-    new: &Metadata,
-    target: &Path,
-    old: &Metadata,
-    is_exposed: bool,
-) -> io::Result<bool> {
+/// In kind, mode, time and length.
+fn looks_the_same(new: &Metadata, old: &Metadata, is_exposed: bool) -> bool {
     let is_masked = is_exposed && old.mode() == new.mode() & !0o77;
-    if (new.mode() != old.mode() && !is_masked)
-        || (new.len(), new.mtime()) != (old.len(), old.mtime())
-        || new.is_dir()
-    {
-        return Ok(false);
-    } else if new.is_symlink() {
+    (new.mode() == old.mode() || is_masked)
+        && (new.len(), new.mtime()) == (old.len(), old.mtime())
+        && !new.is_dir()
+}
+
+/// Where both have a hole, neither is read.
+fn has_same_content(staged: &Path, new: &Metadata, target: &Path) -> io::Result<bool> {
+    if new.is_symlink() {
         return Ok(disk::read_link(staged)?.as_os_str() == disk::read_link(target)?.as_os_str());
     }
     let files = match (File::open(staged), File::open(target)) {

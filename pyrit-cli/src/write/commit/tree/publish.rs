@@ -112,6 +112,7 @@ impl Tree {
             user,
             plan: Plan::default(),
             exposed: HashSet::new(),
+            same: HashSet::new(),
         };
         for (path, folder) in self.folders.iter().filter(|(_, folder)| folder.is_merged) {
             planner.merge(path.as_ref(), folder)?;
