@@ -23,8 +23,6 @@ pub struct Shapes {
     pub whole_matrix: Vec<Vec<usize>>,
     pub further_rows: usize,
     pub staged: usize,
-    pub staged_from_inputs: usize,
-    pub staged_from_outputs: usize,
 }
 
 impl Parse for Backend {
@@ -50,16 +48,7 @@ fn shapes(input: ParseStream, field: &'static FieldTable) -> Result<Shapes> {
         named(&body, "whole_matrix", |input| list(input, |input| list(input, number)))?;
     let further_rows = named(&body, "further_rows", number)?;
     let staged = named(&body, "staged", number)?;
-    let [staged_from_inputs, staged_from_outputs] = named(&body, "staged_from", pair)?;
-    Ok(Shapes {
-        field,
-        per_constant,
-        whole_matrix,
-        further_rows,
-        staged,
-        staged_from_inputs,
-        staged_from_outputs,
-    })
+    Ok(Shapes { field, per_constant, whole_matrix, further_rows, staged })
 }
 
 fn keyword(input: ParseStream, expected: &str) -> Result<()> {

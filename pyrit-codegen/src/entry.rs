@@ -7,10 +7,9 @@ use crate::pass::{Printer, Reading};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote};
 
-/// What a kernel does after its last whole step. The last two are loops of `sweep`.
+/// What a kernel does after its last whole step. Both are loops of `sweep`.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Rest {
-    Nothing,
     ShortBlock,
     AnyLength,
 }
@@ -39,26 +38,20 @@ impl Backend {
     ) -> TokenStream {
         let (enable, arguments) = (self.enable_features(), quote!(<#whole as Pass>::Arguments));
         let function = match rest {
-            Rest::Nothing => None,
-            Rest::ShortBlock => Some(quote!(sweep::short_block::<#narrow>)),
-            Rest::AnyLength => Some(quote!(sweep::any_length::<#narrow, #wide>)),
+            Rest::ShortBlock => quote!(sweep::short_block::<#narrow>),
+            Rest::AnyLength => quote!(sweep::any_length::<#narrow, #wide>),
         };
-        // It is a function of its own, as compile time grows faster than a function.
-        let finish = function.map(|function| {
-            quote! {
-                #enable
-                #[inline(never)]
-                unsafe fn rest(shards: &Shards, arguments: &#arguments, start: usize) -> usize {
-                    unsafe { #function(shards, arguments, start) }
-                }
-                if shards.end() - split >= <#whole as Pass>::PLANES {
-                    return rest(shards, arguments, split);
-                }
-            }
-        });
+        // The rest is a function of its own, as compile time grows faster than a function.
         let body = quote! {
+            #enable
+            #[inline(never)]
+            unsafe fn rest(shards: &Shards, arguments: &#arguments, start: usize) -> usize {
+                unsafe { #function(shards, arguments, start) }
+            }
             let split = sweep::whole_blocks::<#whole>(shards, arguments, start);
-            #finish
+            if shards.end() - split >= <#whole as Pass>::PLANES {
+                return rest(shards, arguments, split);
+            }
             split
         };
         let (entry, takes_any_length) =
@@ -76,8 +69,7 @@ impl Backend {
         body: impl Fn(usize) -> TokenStream,
     ) -> TokenStream {
         let pass = |vectors: usize| pass(field, &arguments, vectors, body(vectors));
-        let (wide, narrow) =
-            (pass(vectors), (rest != Rest::Nothing && vectors > 1).then(|| pass(1)));
+        let (wide, narrow) = (pass(vectors), (vectors > 1).then(|| pass(1)));
         let kernel = self.kernel(&name(vectors), rest, [&name(1); 2]);
         quote!({ #wide #narrow #kernel })
     }

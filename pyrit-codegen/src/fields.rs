@@ -4,14 +4,14 @@
 //! sparse form saves.
 
 use crate::circuit::Circuit;
-use crate::field::{FieldTable, bits};
+use crate::field::FieldTable;
 use crate::print::{self, Wires};
 use crate::tables::FIELDS;
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
 /// In `Gf16`, no shape is wide enough for an FFT to pay.
-pub fn has_butterflies(field: &FieldTable) -> bool {
+fn has_butterflies(field: &FieldTable) -> bool {
     field.planes > 4
 }
 
@@ -35,13 +35,6 @@ fn implementation(field: &FieldTable) -> TokenStream {
         code
     });
 
-    let apply = |map: &[u32], input: u32| bits(input).fold(0, |sum, bit| sum ^ map[bit]);
-    let elements: Vec<u32> =
-        field.extend.iter().map(|&lifted| apply(field.reduce, lifted)).collect();
-    let symbol_of = |bit: usize| (0..1 << w).find(|&symbol| apply(&elements, symbol) == 1 << bit);
-    let symbols: Vec<u32> = (0..w).filter_map(symbol_of).collect();
-    let [to_element, to_symbol] =
-        [elements, symbols].map(|map| print::array(&Circuit::new(&map), plane));
     quote! {
         #[doc = #doc]
         pub struct #name;
@@ -51,16 +44,6 @@ fn implementation(field: &FieldTable) -> TokenStream {
             #[inline(always)]
             unsafe fn multiply_add<V: Vector>(constant: u8, planes: &[V; #w], sums: *mut V) {
                 unsafe { #jump }
-            }
-
-            #[inline(always)]
-            unsafe fn to_element<V: Vector>(planes: [V; #w]) -> [V; #w] {
-                unsafe { #to_element }
-            }
-
-            #[inline(always)]
-            unsafe fn to_symbol<V: Vector>(planes: [V; #w]) -> [V; #w] {
-                unsafe { #to_symbol }
             }
         }
     }

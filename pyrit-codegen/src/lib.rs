@@ -21,7 +21,7 @@ mod shapes;
 
 use proc_macro::TokenStream;
 
-/// Expands to every kernel of one instruction set, and to the static `KERNELS` that lists them.
+/// Expands to the ring kernels of one instruction set, and to the static `RING` that lists them.
 ///
 /// ```text
 /// kernels! {
@@ -31,11 +31,10 @@ use proc_macro::TokenStream;
 ///     three_way_xor: false,
 ///     masks: false,
 ///     Gf16 {
-///         per_constant: [[1, 2]],
+///         per_constant: [],
 ///         whole_matrix: [[2], [3], [2, 2]],
 ///         further_rows: 2,
 ///         staged: 2,
-///         staged_from: [4, 5],
 ///     },
 ///     Gf64 { .. },
 ///     Gf256 { .. },
@@ -45,15 +44,15 @@ use proc_macro::TokenStream;
 /// - `features`: the target features to enable at each entry point. May be empty.
 /// - `three_way_xor`: whether `Vector::add_two` is one instruction.
 /// - `masks`: whether `Vector::load_part` is one instruction. Without that, the staged kernel does
-///   the short blocks of the per-constant kernel, and those of the encoder that are below a vector.
+///   the encoder's short blocks that are below a vector.
 /// - `per_constant`: the outputs and the vectors a plane that one pass keeps in registers. Of several
-///   shapes, a matrix gets the first that takes the fewest passes. With none, it is staged.
+///   shapes, a matrix gets the first that takes the fewest passes. With none, it is staged. The jumps
+///   pay only on the widest vectors.
 /// - `whole_matrix`: for two rows, three and four, the rows in each pass of the unrolled encoder. Empty
 ///   for no encoder. Several passes serve only to encode inputs that do not crowd. For all else, the first
 ///   row then gathers the inputs.
 /// - `further_rows`: the rows in each pass over the rest of the matrix. 0 to leave that out.
 /// - `staged`: the vectors a plane of the staged kernel.
-/// - `staged_from`: the fewest inputs and outputs at which it beats the per-constant kernel.
 #[proc_macro]
 pub fn kernels(input: TokenStream) -> TokenStream {
     backend::expand(&syn::parse_macro_input!(input as config::Backend)).into()

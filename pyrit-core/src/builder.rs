@@ -1,6 +1,7 @@
 //! Chooses the construction, the field, the transform and the backend of a codec.
 
 use crate::construction::Shape;
+use crate::dispatch::Family;
 use crate::engine::Engine;
 use crate::math::powers;
 use crate::{Backend, Codec, Construction, Error, Field, Transform};
@@ -19,6 +20,8 @@ use crate::{Backend, Codec, Construction, Error, Field, Transform};
 #[must_use]
 pub struct Builder {
     shape: Shape,
+    /// It is set by calls that are inlined, so that a program keeps only the kernels of the last.
+    family: Family,
     field: Option<Field>,
     transform: Option<Transform>,
     backend: Option<Backend>,
@@ -28,9 +31,11 @@ pub struct Builder {
 }
 
 impl Builder {
+    #[inline(always)]
     pub(crate) fn new(data: usize, parity: usize) -> Builder {
         Builder {
-            shape: Shape { construction: Construction::default(), data, parity },
+            shape: Shape { construction: Construction::Cauchy, data, parity },
+            family: Construction::Cauchy.family(),
             field: None,
             transform: None,
             backend: None,
@@ -40,16 +45,22 @@ impl Builder {
         }
     }
 
-    /// Sets the construction, which changes the parity bytes.
+    /// Sets the construction, which changes the parity bytes. If it is a constant, the program links only
+    /// the kernels that it needs.
     ///
     /// ```
     /// use pyrit_core::{Codec, Construction};
     ///
-    /// let codec = Codec::builder(64, 64).construction(Construction::Fourier).build()?;
+    /// let codec = Codec::builder(64, 64).construction(Construction::Vandermonde).build()?;
     /// # Ok::<(), pyrit_core::Error>(())
     /// ```
+    #[inline(always)]
     pub fn construction(self, construction: Construction) -> Builder {
-        Builder { shape: Shape { construction, ..self.shape }, ..self }
+        Builder {
+            shape: Shape { construction, ..self.shape },
+            family: construction.family(),
+            ..self
+        }
     }
 
     /// Sets the field, which changes the parity bytes. The default is the smallest that holds the
@@ -57,17 +68,20 @@ impl Builder {
     ///
     /// In the default construction, with the field and the transform fixed, a larger `r` only adds
     /// parity shards: the earlier ones stay valid.
+    #[inline(always)]
     pub fn field(self, field: Field) -> Builder {
         Builder { field: Some(field), ..self }
     }
 
     /// Sets the transform, which changes the parity bytes. The default is the embedding when
     /// `k >= r`, and parity otherwise.
+    #[inline(always)]
     pub fn transform(self, transform: Transform) -> Builder {
         Builder { transform: Some(transform), ..self }
     }
 
     /// Sets the backend, which changes only the speed. The default is the fastest on this CPU.
+    #[inline(always)]
     pub fn backend(self, backend: Backend) -> Builder {
         Builder { backend: Some(backend), ..self }
     }
@@ -83,6 +97,7 @@ impl Builder {
     /// assert!(pyrit_core::Codec::new(10, 4)?.verify(&data, &parity)?);
     /// # Ok::<(), pyrit_core::Error>(())
     /// ```
+    #[inline(always)]
     pub fn streaming(self, streaming: bool) -> Builder {
         Builder { streaming, ..self }
     }
@@ -99,6 +114,7 @@ impl Builder {
     /// # Ok::<(), pyrit_core::Error>(())
     /// ```
     #[cfg(feature = "rayon")]
+    #[inline(always)]
     pub fn parallel(self, parallel: bool) -> Builder {
         Builder { parallel, ..self }
     }
@@ -141,7 +157,12 @@ impl Builder {
                 return Err(Error::BytewiseTransform { construction, transform });
             }
         };
-        let engine = Engine::new(field, transform, self.backend.unwrap_or_else(Backend::fastest))?;
+        let engine = Engine::new(
+            self.family,
+            field,
+            transform,
+            self.backend.unwrap_or_else(Backend::fastest),
+        )?;
         let engine = Engine { streaming: self.streaming, ..engine };
         #[cfg(feature = "rayon")]
         let engine = Engine { parallel: self.parallel, ..engine };

@@ -33,6 +33,7 @@ impl Codec {
     }
 
     /// Like [`Codec::new`], with a choice of construction, field, transform, backend, streaming and threads.
+    #[inline(always)]
     pub fn builder(k: usize, r: usize) -> Builder {
         Builder::new(k, r)
     }

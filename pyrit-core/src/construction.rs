@@ -1,12 +1,13 @@
 //! The matrices of a codec, and the way from each to a program.
 
 use crate::Field;
+use crate::dispatch::Family;
 use crate::engine::Engine;
-use crate::fft::{network as fft, runs};
+use crate::fft::{network, runs};
 use crate::math::bytewise::{Evaluation, IsalCauchy, Jerasure};
 use crate::math::code::{Code, Decoding};
 use crate::math::{cauchy::Cauchy, fourier, fourier::Fourier, powers};
-use pyrit_kernels::{Hints, Network, Program, Runs};
+use pyrit_kernels::{Network, Program, Structure};
 
 /// The matrix of a code. Each gives other parity bytes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -54,6 +55,15 @@ pub enum Construction {
 }
 
 impl Construction {
+    #[inline(always)]
+    pub(crate) fn family(self) -> Family {
+        match self {
+            Construction::Cauchy => Family::RING,
+            Construction::Fourier => Family::FOURIER,
+            _ => Family::BYTEWISE,
+        }
+    }
+
     pub(crate) fn is_bytewise(self) -> bool {
         !matches!(self, Construction::Cauchy | Construction::Fourier)
     }
@@ -95,16 +105,35 @@ impl Shape {
         let size = (sources.len(), wanted.len());
         let Some(planes) = decoding(engine.field) else {
             let fill = |matrix: &mut [u8], _: &mut [u8]| powers::fill(sources, wanted, matrix);
-            return Program::new(engine.target(), size, Hints::default(), fill);
+            return Program::new(engine.target(), size, Structure::Unknown, &fill);
         };
-        // No FFT copies a shard.
-        let suits_fft = || wanted.iter().all(|shard| sources.binary_search(shard).is_err());
-        let network = self.network(engine, &planes, sources, suits_fft);
-        let run_len = engine.target().run_len(size).filter(|_| suits_fft());
-        let runs = run_len.map(|run_len| runs::multiply(&planes, run_len));
-        let cauchy = (self.construction == Construction::Cauchy).then_some((sources, wanted));
-        let hints = Hints { network: network.as_ref(), runs, cauchy };
-        Program::new(engine.target(), size, hints, |matrix, tail| {
+        let encodes = sources.iter().all(|&shard| shard < self.data);
+        let butterflies = || self.least_butterflies(&planes, encodes);
+        let write_network = || {
+            let mut steps = Network::new(size, 8 * butterflies());
+            match encodes {
+                true => network::encode(
+                    &Fourier::new(engine.field, self.data, self.parity),
+                    &planes,
+                    &mut steps,
+                ),
+                false => network::multiply(&planes, &mut steps),
+            }
+            steps
+        };
+        let write_runs = |run_len| runs::multiply(&planes, run_len);
+        let structure = match self.construction {
+            Construction::Cauchy => Structure::Cauchy { sources, wanted },
+            // No FFT copies a shard.
+            _ if wanted.iter().any(|shard| sources.binary_search(shard).is_ok()) => {
+                Structure::Unknown
+            }
+            Construction::Fourier => {
+                Structure::Network { butterflies: butterflies(), write: &write_network }
+            }
+            _ => Structure::Runs(&write_runs),
+        };
+        Program::new(engine.target(), size, structure, &|matrix, tail| {
             planes.fill(sources, wanted, matrix);
             if !tail.is_empty()
                 && let Some(bytes) = decoding(Field::Gf256)
@@ -114,36 +143,12 @@ impl Shape {
         })
     }
 
-    /// The same matrix as an FFT, unless that has no chance of being faster.
-    fn network(
-        &self,
-        engine: &Engine,
-        decoding: &Decoding,
-        sources: &[usize],
-        suits_fft: impl Fn() -> bool,
-    ) -> Option<Network> {
-        let size = (sources.len(), decoding.rows().len());
-        let encodes = self.construction == Construction::Fourier
-            && sources.iter().all(|&shard| shard < self.data);
-        // The inputs go through most layers of one transform, whatever is wanted.
-        let len = if encodes {
-            fourier::run_len(self.data, self.parity)
-        } else {
-            fft::span(decoding) / 2
+    /// In the Fourier construction, the inputs go through most layers of one transform, whatever is wanted.
+    fn least_butterflies(&self, decoding: &Decoding, encodes: bool) -> usize {
+        let len = match encodes {
+            true => fourier::run_len(self.data, self.parity),
+            false => network::span(decoding) / 2,
         };
-        let least_steps = len.max(self.data) * len.max(1).ilog2() as usize / 2;
-        if !engine.target().may_prefer_butterflies(size, least_steps) || !suits_fft() {
-            return None;
-        }
-        let mut network = Network::new(size, 8 * least_steps);
-        match encodes {
-            true => fft::encode(
-                &Fourier::new(engine.field, self.data, self.parity),
-                decoding,
-                &mut network,
-            ),
-            false => fft::multiply(decoding, &mut network),
-        }
-        Some(network)
+        len.max(self.data) * len.max(1).ilog2() as usize / 2
     }
 }

@@ -5,7 +5,7 @@
 use crate::Error;
 use core::num::NonZeroUsize;
 use once_cell::race::OnceNonZeroUsize;
-use pyrit_kernels::Kernels;
+use pyrit_kernels::{Ffts, Kernels, portable};
 
 /// An instruction set that Pyrit has kernels for. All give the same bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -43,18 +43,36 @@ impl Backend {
             Backend::Neon,
             Backend::Wasm,
         ];
-        all.into_iter().filter(|backend| backend.kernels().is_ok())
+        all.into_iter().filter(|backend| backend.is_available())
     }
 
     pub(crate) fn fastest() -> Backend {
         Backend::available().next_back().unwrap_or(Backend::Portable)
     }
 
-    pub(crate) fn kernels(self) -> Result<Kernels, Error> {
-        match self {
-            Backend::Portable => Ok(pyrit_kernels::portable::kernels()),
-            backend => vector_kernels(backend).ok_or(Error::UnavailableBackend { backend }),
-        }
+    /// It names no kernels, and so links none.
+    pub(crate) fn is_available(self) -> bool {
+        self == Backend::Portable || has_vectors(self)
+    }
+}
+
+/// The way to the kernels of some constructions. A program links only the families that it names.
+#[derive(Clone, Copy)]
+pub(crate) struct Family(fn(Backend) -> Kernels);
+
+impl core::fmt::Debug for Family {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        f.write_str("..")
+    }
+}
+
+impl Family {
+    pub const RING: Family = Family(ring);
+    pub const FOURIER: Family = Family(|backend| ring(backend).with_ffts(ffts(backend)));
+    pub const BYTEWISE: Family = Family(bytewise);
+
+    pub fn on(self, backend: Backend) -> Result<Kernels, Error> {
+        backend.is_available().then(|| self.0(backend)).ok_or(Error::UnavailableBackend { backend })
     }
 }
 
@@ -82,6 +100,7 @@ fn reported_l1_ways() -> usize {
     0
 }
 
+// `ring`, `ffts` and `bytewise` give the portable kernels for a backend that the CPU lacks.
 cfg_select! {
     all(target_arch = "x86_64", target_feature = "sse2") => {
         cpufeatures::new!(avx2, "avx2");
@@ -103,42 +122,106 @@ cfg_select! {
             gfni::get()
         }
 
-        fn vector_kernels(backend: Backend) -> Option<Kernels> {
+        fn has_vectors(backend: Backend) -> bool {
             match backend {
-                // SAFETY: SSE2 is a feature of the target, and the argument has checked the CPU.
-                Backend::Sse => Some(unsafe { pyrit_kernels_sse::kernels(ssse3::get()) }),
-                // SAFETY: the guard and the argument have checked the CPU and the operating system.
-                Backend::Avx2 if avx2::get() => Some(unsafe { pyrit_kernels_avx2::kernels(uses_gfni()) }),
-                // SAFETY: the guard and the argument have checked the CPU and the operating system.
-                Backend::Avx512 if avx512::get() => Some(unsafe { pyrit_kernels_avx512::kernels(uses_gfni()) }),
-                _ => None,
+                Backend::Avx2 => avx2::get(),
+                Backend::Avx512 => avx512::get(),
+                backend => backend == Backend::Sse,
+            }
+        }
+
+        macro_rules! family {
+            ($name:ident) => {
+                fn $name(backend: Backend) -> Kernels {
+                    // SAFETY: the guards and the arguments have checked the CPU and the operating system.
+                    unsafe {
+                        match backend {
+                            Backend::Sse => pyrit_kernels_sse::$name(ssse3::get()),
+                            Backend::Avx2 if avx2::get() => pyrit_kernels_avx2::$name(uses_gfni()),
+                            Backend::Avx512 if avx512::get() => pyrit_kernels_avx512::$name(uses_gfni()),
+                            _ => portable::$name(),
+                        }
+                    }
+                }
+            };
+        }
+
+        fn ffts(backend: Backend) -> [Option<Ffts>; 2] {
+            // SAFETY: the guards have checked the CPU and the operating system, and AVX-512 implies AVX2.
+            unsafe {
+                match backend {
+                    Backend::Sse => [Some(pyrit_kernels_sse::ffts()), None],
+                    Backend::Avx2 if avx2::get() => [Some(pyrit_kernels_avx2::ffts()), None],
+                    Backend::Avx512 if avx512::get() => [pyrit_kernels_avx512::ffts(), pyrit_kernels_avx2::ffts()].map(Some),
+                    _ => [portable::ffts(), None],
+                }
             }
         }
     }
     all(target_arch = "aarch64", target_feature = "neon", target_endian = "little") => {
         cpufeatures::new!(sha3, "sha3");
 
-        fn vector_kernels(backend: Backend) -> Option<Kernels> {
-            match backend {
-                // SAFETY: the guard has checked SHA3, and NEON is a feature of the target.
-                Backend::Neon if sha3::get() => Some(unsafe { pyrit_kernels_neon::sha3_kernels() }),
-                // SAFETY: NEON is a feature of the target.
-                Backend::Neon => Some(unsafe { pyrit_kernels_neon::kernels() }),
-                _ => None,
-            }
+        fn has_vectors(backend: Backend) -> bool {
+            backend == Backend::Neon
+        }
+
+        macro_rules! family {
+            ($name:ident) => {
+                fn $name(backend: Backend) -> Kernels {
+                    // SAFETY: the guard has checked SHA3, and NEON is a feature of the target.
+                    unsafe {
+                        match backend {
+                            Backend::Neon if sha3::get() => pyrit_kernels_neon::sha3::$name(),
+                            Backend::Neon => pyrit_kernels_neon::plain::$name(),
+                            _ => portable::$name(),
+                        }
+                    }
+                }
+            };
+        }
+
+        fn ffts(backend: Backend) -> [Option<Ffts>; 2] {
+            [has_vectors(backend).then(pyrit_kernels_neon::ffts).or_else(portable::ffts), None]
         }
     }
     all(target_arch = "wasm32", target_feature = "simd128") => {
-        fn vector_kernels(backend: Backend) -> Option<Kernels> {
-            (backend == Backend::Wasm).then(pyrit_kernels_wasm::kernels)
+        fn has_vectors(backend: Backend) -> bool {
+            backend == Backend::Wasm
+        }
+
+        macro_rules! family {
+            ($name:ident) => {
+                fn $name(backend: Backend) -> Kernels {
+                    if has_vectors(backend) { pyrit_kernels_wasm::$name() } else { portable::$name() }
+                }
+            };
+        }
+
+        fn ffts(backend: Backend) -> [Option<Ffts>; 2] {
+            [has_vectors(backend).then(pyrit_kernels_wasm::ffts).or_else(portable::ffts), None]
         }
     }
     _ => {
-        fn vector_kernels(_: Backend) -> Option<Kernels> {
-            None
+        fn has_vectors(_: Backend) -> bool {
+            false
+        }
+
+        macro_rules! family {
+            ($name:ident) => {
+                fn $name(_: Backend) -> Kernels {
+                    portable::$name()
+                }
+            };
+        }
+
+        fn ffts(_: Backend) -> [Option<Ffts>; 2] {
+            [portable::ffts(), None]
         }
     }
 }
+
+family!(ring);
+family!(bytewise);
 
 /// The kernels of the wide codes. They are found apart from the others, so that a program links only
 /// those that it uses.

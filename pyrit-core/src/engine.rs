@@ -1,6 +1,7 @@
 //! The settings that turn a matrix into a program and run it.
 
-use crate::{Backend, Error, Field, Transform, dispatch};
+use crate::dispatch::{self, Family};
+use crate::{Backend, Error, Field, Transform};
 use pyrit_kernels::{Kernels, Outputs, PLANE_LEN, Program, Stripe, Symbols, Target, Usage};
 
 #[derive(Clone, Copy)]
@@ -8,6 +9,7 @@ pub(crate) struct Engine {
     pub field: Field,
     pub transform: Transform,
     pub backend: Backend,
+    pub family: Family,
     pub kernels: Kernels,
     pub streaming: bool,
     #[cfg(feature = "rayon")]
@@ -15,12 +17,18 @@ pub(crate) struct Engine {
 }
 
 impl Engine {
-    pub fn new(field: Field, transform: Transform, backend: Backend) -> Result<Engine, Error> {
+    pub fn new(
+        family: Family,
+        field: Field,
+        transform: Transform,
+        backend: Backend,
+    ) -> Result<Engine, Error> {
         Ok(Engine {
             field,
             transform,
             backend,
-            kernels: backend.kernels()?,
+            family,
+            kernels: family.on(backend)?,
             streaming: false,
             #[cfg(feature = "rayon")]
             parallel: false,
@@ -41,9 +49,7 @@ impl Engine {
             Field::Bytes => Symbols::Bytes,
             field => Symbols::Planes { field: field as usize, transform: self.transform as usize },
         };
-        let narrower = (self.backend == Backend::Avx512).then(|| Backend::Avx2.kernels().ok());
-        let narrow_kernels = narrower.flatten().unwrap_or(self.kernels);
-        Target { kernels: self.kernels, narrow_kernels, symbols, l1_ways: dispatch::l1_ways() }
+        Target { kernels: self.kernels, symbols, l1_ways: dispatch::l1_ways() }
     }
 
     /// [`Program::run`], on several threads if that was asked for and pays.

@@ -1,9 +1,10 @@
 //! Matrices of the user's own.
 
+use crate::dispatch::Family;
 use crate::engine::Engine;
 use crate::{Backend, Error, Field, Plan, Transform};
 use alloc::{vec, vec::Vec};
-use pyrit_kernels::{Hints, MAX_SHARDS, Program};
+use pyrit_kernels::{MAX_SHARDS, Program, Structure};
 
 /// A matrix over one of the fields, for codes of your own. Zeros are fine.
 ///
@@ -137,10 +138,11 @@ impl Matrix {
     /// it takes the same `transform` to undo it.
     pub fn plan(&self, transform: Transform) -> Plan {
         let (rows, columns) = (self.rows(), self.columns);
-        let engine = Engine::new(self.field, transform, Backend::fastest())
+        let family = if self.field == Field::Bytes { Family::BYTEWISE } else { Family::RING };
+        let engine = Engine::new(family, self.field, transform, Backend::fastest())
             .expect("the fastest backend is an available one");
         let program =
-            Program::new(engine.target(), (columns, rows), Hints::default(), |matrix, tail| {
+            Program::new(engine.target(), (columns, rows), Structure::Unknown, &|matrix, tail| {
                 for (at, element) in matrix.iter_mut().enumerate() {
                     *element = self.elements[at % rows * columns + at / rows];
                 }

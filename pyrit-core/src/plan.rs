@@ -69,7 +69,7 @@ impl Plan {
     ///
     /// If the CPU lacks it.
     pub fn with_backend(self, backend: Backend) -> Result<Plan, Error> {
-        let engine = Engine { backend, kernels: backend.kernels()?, ..self.engine };
+        let engine = Engine { backend, kernels: self.engine.family.on(backend)?, ..self.engine };
         let program = match self.shape {
             Some(shape) => shape.program(&engine, &self.sources, &self.wanted),
             None => self.program.on(engine.target()),
@@ -92,12 +92,26 @@ impl Plan {
     }
 
     /// The lists have the right number of shards. This is most of what a packet's call costs.
+    #[inline]
     pub(crate) fn overwrite(
         &self,
         inputs: &[impl AsRef<[u8]>],
         outputs: &mut [impl AsMut<[u8]>],
     ) -> Result<(), Error> {
-        let mut room = Room::EMPTY;
+        match inputs.len() + outputs.len() {
+            ..=MAX_SHARDS => self.overwrite_with::<MAX_SHARDS>(inputs, outputs),
+            _ => self.overwrite_with::<{ 2 * MAX_SHARDS }>(inputs, outputs),
+        }
+    }
+
+    /// Each size has a frame of its own, so that the usual calls take less of the stack.
+    #[inline(never)]
+    fn overwrite_with<const SHARDS: usize>(
+        &self,
+        inputs: &[impl AsRef<[u8]>],
+        outputs: &mut [impl AsMut<[u8]>],
+    ) -> Result<(), Error> {
+        let mut room = Room::<SHARDS>::EMPTY;
         let stripe = match Stripe::gather(&mut room, inputs, outputs) {
             Ok(stripe) => stripe,
             Err(uneven) => return Err(self.name(uneven, inputs, outputs)),

@@ -10,9 +10,10 @@ mod wide;
 pub use wide::wide_kernels;
 
 use core::arch::x86_64::*;
+use pyrit_kernels::kernel::CommonKernels;
 use pyrit_kernels::kernel::bytewise::multiplier::{Gfni, Nibbles};
 use pyrit_kernels::vector::{Vector, part};
-use pyrit_kernels::{Kernels, bytewise_kernels};
+use pyrit_kernels::{Ffts, Kernels, bytewise_kernels, common_kernels, fourier_kernels};
 
 #[derive(Clone, Copy)]
 #[repr(transparent)]
@@ -70,21 +71,46 @@ pyrit_codegen::kernels! {
     registers: 16,
     three_way_xor: false,
     masks: false,
-    Gf16 { per_constant: [[1, 2]], whole_matrix: [[2], [3], [2, 2]], further_rows: 2, staged: 2, staged_from: [16, 16] },
-    Gf64 { per_constant: [[1, 2]], whole_matrix: [[2], [1, 2], [2, 2]], further_rows: 0, staged: 2, staged_from: [9, 5] },
-    Gf256 { per_constant: [], whole_matrix: [], further_rows: 0, staged: 1, staged_from: [1, 1] },
+    Gf16 { per_constant: [], whole_matrix: [[2], [3], [2, 2]], further_rows: 2, staged: 2 },
+    Gf64 { per_constant: [], whole_matrix: [[2], [1, 2], [2, 2]], further_rows: 0, staged: 2 },
+    Gf256 { per_constant: [], whole_matrix: [], further_rows: 0, staged: 1 },
 }
 
-/// The AVX2 kernels.
+unsafe fn common(gfni: bool) -> &'static CommonKernels {
+    match gfni {
+        true => common_kernels!(Gfni<Avx2>, "avx2,gfni"),
+        false => common_kernels!(Nibbles<Avx2>, "avx2"),
+    }
+}
+
+/// The ring kernels.
 ///
 /// # Safety
 ///
 /// The CPU has AVX2, and the operating system saves its registers. With `gfni`, it has that too.
-pub unsafe fn kernels(gfni: bool) -> Kernels {
+pub unsafe fn ring(gfni: bool) -> Kernels {
+    Kernels::ring(common(gfni), &RING)
+}
+
+/// The ring's FFT.
+///
+/// # Safety
+///
+/// As for [`ring`].
+pub unsafe fn ffts() -> Ffts {
+    Ffts::new(fourier_kernels!(Avx2, "avx2"))
+}
+
+/// The bytewise kernels.
+///
+/// # Safety
+///
+/// As for [`ring`].
+pub unsafe fn bytewise(gfni: bool) -> Kernels {
     let bytes = if gfni {
         bytewise_kernels!(Gfni<Avx2>, features: "avx2,gfni", vectors: [1 => 2, 2 => 2, 3 => 2, 4 => 2, 5 => 2, 6 => 2], run_len: 8)
     } else {
         bytewise_kernels!(Nibbles<Avx2>, features: "avx2", vectors: [1 => 2, 2 => 2, 3 => 2, 4 => 2], expanded: [1 => 2, 2 => 2, 3 => 2, 4 => 2, 5 => 2, 6 => 2], run_len: 8)
     };
-    Kernels::new(&KERNELS, bytes)
+    Kernels::bytewise(common(gfni), bytes)
 }

@@ -10,9 +10,10 @@ mod wide;
 pub use wide::wide_kernels;
 
 use core::arch::{asm, x86_64::*};
+use pyrit_kernels::kernel::CommonKernels;
 use pyrit_kernels::kernel::bytewise::multiplier::{Gfni, Nibbles};
 use pyrit_kernels::vector::Vector;
-use pyrit_kernels::{Kernels, bytewise_kernels};
+use pyrit_kernels::{Ffts, Kernels, bytewise_kernels, common_kernels, fourier_kernels};
 
 /// The truth table of `a ^ b ^ c`.
 const THREE_WAY_XOR: i32 = 0x96;
@@ -88,21 +89,46 @@ pyrit_codegen::kernels! {
     registers: 32,
     three_way_xor: true,
     masks: true,
-    Gf16 { per_constant: [[2, 2]], whole_matrix: [[2], [3], [4]], further_rows: 4, staged: 4, staged_from: [16, 16] },
-    Gf64 { per_constant: [[2, 1], [3, 1]], whole_matrix: [[2], [3], [4]], further_rows: 4, staged: 2, staged_from: [32, 16] },
-    Gf256 { per_constant: [], whole_matrix: [], further_rows: 0, staged: 1, staged_from: [1, 1] },
+    Gf16 { per_constant: [[2, 2]], whole_matrix: [[2], [3], [4]], further_rows: 4, staged: 4 },
+    Gf64 { per_constant: [[2, 1], [3, 1]], whole_matrix: [[2], [3], [4]], further_rows: 4, staged: 2 },
+    Gf256 { per_constant: [], whole_matrix: [], further_rows: 0, staged: 1 },
 }
 
-/// The AVX-512 kernels.
+unsafe fn common(gfni: bool) -> &'static CommonKernels {
+    match gfni {
+        true => common_kernels!(Gfni<Avx512>, "avx512f,avx512bw,gfni"),
+        false => common_kernels!(Nibbles<Avx512>, "avx512f,avx512bw"),
+    }
+}
+
+/// The ring kernels.
 ///
 /// # Safety
 ///
 /// The CPU has AVX-512 F and BW, and the operating system saves their registers. With `gfni`, it has that too.
-pub unsafe fn kernels(gfni: bool) -> Kernels {
+pub unsafe fn ring(gfni: bool) -> Kernels {
+    Kernels::ring(common(gfni), &RING)
+}
+
+/// The ring's FFT.
+///
+/// # Safety
+///
+/// As for [`ring`].
+pub unsafe fn ffts() -> Ffts {
+    Ffts::new(fourier_kernels!(Avx512, "avx512f,avx512bw"))
+}
+
+/// The bytewise kernels.
+///
+/// # Safety
+///
+/// As for [`ring`].
+pub unsafe fn bytewise(gfni: bool) -> Kernels {
     let bytes = if gfni {
         bytewise_kernels!(Gfni<Avx512>, features: "avx512f,avx512bw,gfni", vectors: [1 => 4, 2 => 4, 3 => 4, 4 => 4, 5 => 4, 6 => 3], run_len: 16)
     } else {
         bytewise_kernels!(Nibbles<Avx512>, features: "avx512f,avx512bw", vectors: [1 => 2, 2 => 2, 3 => 2, 4 => 2, 5 => 2, 6 => 2], run_len: 16)
     };
-    Kernels::new(&KERNELS, bytes)
+    Kernels::bytewise(common(gfni), bytes)
 }

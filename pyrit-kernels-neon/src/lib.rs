@@ -10,9 +10,10 @@ mod wide;
 pub use wide::wide_kernels;
 
 use core::arch::{aarch64::*, asm};
+use pyrit_kernels::kernel::CommonKernels;
 use pyrit_kernels::kernel::bytewise::multiplier::Nibbles;
 use pyrit_kernels::vector::{Shuffle, Vector};
-use pyrit_kernels::{Kernels, bytewise_kernels};
+use pyrit_kernels::{Ffts, Kernels, bytewise_kernels, common_kernels, fourier_kernels};
 
 /// With `SHA3`, it uses the three-way XOR of that extension.
 #[derive(Clone, Copy)]
@@ -74,23 +75,45 @@ macro_rules! backend {
         ///
         /// # Safety
         ///
-        /// The CPU has those features.
-        pub unsafe fn $name() -> Kernels {
+        /// Each function needs a CPU with those features.
+        #[allow(clippy::missing_safety_doc, reason = "the module states it for all")]
+        pub mod $name {
+            use super::*;
+
             pyrit_codegen::kernels! {
                 vector: Neon<$sha3>,
                 features: $features,
                 registers: 32,
                 three_way_xor: $sha3,
                 masks: false,
-                Gf16 { per_constant: [[2, 2]], whole_matrix: [[2], [3], [4]], further_rows: 4, staged: 4, staged_from: [16, 16] },
-                Gf64 { per_constant: [[2, 1], [3, 1]], whole_matrix: [[2], [3], [2, 2]], further_rows: 0, staged: 2, staged_from: [12, 8] },
-                Gf256 { per_constant: [], whole_matrix: [], further_rows: 0, staged: 2, staged_from: [1, 1] },
+                Gf16 { per_constant: [], whole_matrix: [[2], [3], [4]], further_rows: 4, staged: 4 },
+                Gf64 { per_constant: [], whole_matrix: [[2], [3], [2, 2]], further_rows: 0, staged: 2 },
+                Gf256 { per_constant: [], whole_matrix: [], further_rows: 0, staged: 2 },
             }
-            let bytes = bytewise_kernels!(Nibbles<Neon<$sha3>>, features: $features, vectors: [1 => 4, 2 => 4, 3 => 4, 4 => 4], run_len: 16);
-            Kernels::new(&KERNELS, bytes)
+
+            fn common() -> &'static CommonKernels {
+                common_kernels!(Nibbles<Neon<$sha3>>, $features)
+            }
+
+            /// The ring kernels.
+            pub unsafe fn ring() -> Kernels {
+                Kernels::ring(common(), &RING)
+            }
+
+            /// The bytewise kernels.
+            pub unsafe fn bytewise() -> Kernels {
+                let bytes = bytewise_kernels!(Nibbles<Neon<$sha3>>, features: $features, vectors: [1 => 4, 2 => 4, 3 => 4, 4 => 4], run_len: 16);
+                Kernels::bytewise(common(), bytes)
+            }
         }
     };
 }
 
-backend!(kernels, "neon", false);
-backend!(sha3_kernels, "neon,sha3", true);
+backend!(plain, "neon", false);
+backend!(sha3, "neon,sha3", true);
+
+/// The ring's FFT, which has no three-way XORs.
+pub fn ffts() -> Ffts {
+    // SAFETY: NEON is a feature of the target.
+    unsafe { Ffts::new(fourier_kernels!(Neon<false>, "neon")) }
+}

@@ -11,9 +11,10 @@ mod wide;
 pub use wide::wide_kernels;
 
 use core::arch::x86_64::*;
+use pyrit_kernels::kernel::CommonKernels;
 use pyrit_kernels::kernel::bytewise::multiplier::Nibbles;
 use pyrit_kernels::vector::Vector;
-use pyrit_kernels::{Kernels, bytewise_kernels, portable};
+use pyrit_kernels::{Ffts, Kernels, bytewise_kernels, common_kernels, fourier_kernels, portable};
 
 #[derive(Clone, Copy)]
 #[repr(transparent)]
@@ -46,21 +47,42 @@ pyrit_codegen::kernels! {
     registers: 16,
     three_way_xor: false,
     masks: false,
-    Gf16 { per_constant: [[1, 2]], whole_matrix: [[2], [3], [2, 2]], further_rows: 2, staged: 2, staged_from: [16, 16] },
-    Gf64 { per_constant: [[1, 2]], whole_matrix: [[2], [1, 2], [2, 2]], further_rows: 0, staged: 2, staged_from: [10, 6] },
-    Gf256 { per_constant: [], whole_matrix: [], further_rows: 0, staged: 1, staged_from: [1, 1] },
+    Gf16 { per_constant: [], whole_matrix: [[2], [3], [2, 2]], further_rows: 2, staged: 2 },
+    Gf64 { per_constant: [], whole_matrix: [[2], [1, 2], [2, 2]], further_rows: 0, staged: 2 },
+    Gf256 { per_constant: [], whole_matrix: [], further_rows: 0, staged: 1 },
 }
 
-/// The SSE2 kernels, which every CPU of this target can run.
+unsafe fn common(ssse3: bool) -> &'static CommonKernels {
+    match ssse3 {
+        true => common_kernels!(Nibbles<Sse>, "ssse3"),
+        false => portable::common(),
+    }
+}
+
+/// The ring kernels, which every CPU of this target can run.
 ///
 /// # Safety
 ///
 /// With `ssse3`, the CPU has that too.
-pub unsafe fn kernels(ssse3: bool) -> Kernels {
-    let bytes = if ssse3 {
-        bytewise_kernels!(Nibbles<Sse>, features: "ssse3", vectors: [1 => 2, 2 => 2, 3 => 2, 4 => 2], expanded: [1 => 2, 2 => 2, 3 => 2, 4 => 2], run_len: 8)
-    } else {
-        portable::byte_kernels()
-    };
-    Kernels::new(&KERNELS, bytes)
+pub unsafe fn ring(ssse3: bool) -> Kernels {
+    Kernels::ring(common(ssse3), &RING)
+}
+
+/// The ring's FFT.
+pub fn ffts() -> Ffts {
+    // SAFETY: SSE2 is a feature of the target.
+    unsafe { Ffts::new(fourier_kernels!(Sse, "sse2")) }
+}
+
+/// The bytewise kernels.
+///
+/// # Safety
+///
+/// As for [`ring`].
+pub unsafe fn bytewise(ssse3: bool) -> Kernels {
+    if !ssse3 {
+        return portable::bytewise();
+    }
+    let bytes = bytewise_kernels!(Nibbles<Sse>, features: "ssse3", vectors: [1 => 2, 2 => 2, 3 => 2, 4 => 2], run_len: 8);
+    Kernels::bytewise(common(ssse3), bytes)
 }

@@ -10,9 +10,10 @@ mod wide;
 pub use wide::wide_kernels;
 
 use core::arch::wasm32::*;
+use pyrit_kernels::kernel::CommonKernels;
 use pyrit_kernels::kernel::bytewise::multiplier::Nibbles;
 use pyrit_kernels::vector::{Shuffle, Vector};
-use pyrit_kernels::{Kernels, bytewise_kernels};
+use pyrit_kernels::{Ffts, Kernels, bytewise_kernels, common_kernels, fourier_kernels};
 
 #[derive(Clone, Copy)]
 #[repr(transparent)]
@@ -65,14 +66,30 @@ pyrit_codegen::kernels! {
     registers: 16,
     three_way_xor: false,
     masks: false,
-    Gf16 { per_constant: [[1, 2]], whole_matrix: [[2], [3], [2, 2]], further_rows: 2, staged: 2, staged_from: [16, 16] },
-    Gf64 { per_constant: [[1, 1]], whole_matrix: [], further_rows: 0, staged: 2, staged_from: [3, 2] },
-    Gf256 { per_constant: [], whole_matrix: [], further_rows: 0, staged: 1, staged_from: [1, 1] },
+    Gf16 { per_constant: [], whole_matrix: [[2], [3], [2, 2]], further_rows: 2, staged: 2 },
+    Gf64 { per_constant: [], whole_matrix: [], further_rows: 0, staged: 2 },
+    Gf256 { per_constant: [], whole_matrix: [], further_rows: 0, staged: 1 },
 }
 
-/// The kernels, which every engine that loads this build can run.
-pub fn kernels() -> Kernels {
+fn common() -> &'static CommonKernels {
+    common_kernels!(Nibbles<Simd128>)
+}
+
+/// The ring kernels, which every engine that loads this build can run.
+pub fn ring() -> Kernels {
+    // SAFETY: the macros made the lists, with no features beyond those of the build.
+    unsafe { Kernels::ring(common(), &RING) }
+}
+
+/// The ring's FFT.
+pub fn ffts() -> Ffts {
+    // SAFETY: as in `ring`.
+    unsafe { Ffts::new(fourier_kernels!(Simd128)) }
+}
+
+/// The bytewise kernels.
+pub fn bytewise() -> Kernels {
     let bytes = bytewise_kernels!(Nibbles<Simd128>, vectors: [1 => 2, 2 => 2, 3 => 2, 4 => 2], expanded: [1 => 2, 2 => 2, 3 => 2, 4 => 2], run_len: 8);
-    // SAFETY: the macros made the tables, with no features beyond those of the build.
-    unsafe { Kernels::new(&KERNELS, bytes) }
+    // SAFETY: as in `ring`.
+    unsafe { Kernels::bytewise(common(), bytes) }
 }

@@ -5,7 +5,7 @@
 //!
 //! 1. [`vector`]: what an instruction set has to provide.
 //! 2. [`kernel`]: the ways to multiply, a file each, behind safe calls.
-//! 3. `plan`: safe code that chooses among them. Its [`Program`] is the way in.
+//! 3. `plan`: safe code, of which one file chooses among them and one runs them. Its [`Program`] is the way in.
 //!
 //! The [`wide`] codes stand apart, on the vectors and the multipliers alone.
 //!
@@ -22,10 +22,11 @@ pub mod kernel;
 mod plan;
 pub mod pool;
 pub mod portable;
+mod thresholds;
 pub mod vector;
 pub mod wide;
 
 pub use kernel::bytewise::runs::Runs;
-pub use kernel::fourier::Network;
-pub use kernel::{Kernels, MAX_SHARDS, Outputs, PLANE_LEN, Room, Stripe, Uneven};
-pub use plan::{Hints, Program, Symbols, Target, Usage};
+pub use kernel::fourier::{Ffts, Network};
+pub use kernel::{Kernels, MAX_SHARDS, Outputs, PLANE_LEN, Room, Stripe, Uneven, View};
+pub use plan::{Program, Structure, Symbols, Target, Usage, Watch};

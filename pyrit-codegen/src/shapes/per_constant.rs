@@ -15,8 +15,7 @@ pub fn shape(
     [rows, vectors]: [usize; 2],
 ) -> TokenStream {
     let arguments = quote!(per_constant::Arguments);
-    let rest = if backend.masks { Rest::AnyLength } else { Rest::Nothing };
-    let kernel = backend.unrolled((field, arguments), vectors, rest, |vectors| {
+    let kernel = backend.unrolled((field, arguments), vectors, Rest::AnyLength, |vectors| {
         let form = backend.form(field, transform, rows * vectors);
         pass(&backend.printer(form, vectors, Reading::Plain), rows)
     });

@@ -1,4 +1,4 @@
-//! The algebra of the code: field, ring, transform, the matrices and the FFT.
+//! The algebra of the code: field, ring, transform and the matrices.
 //!
 //! `xtask` compiles this folder too, to derive the checked-in tables, so nothing here may refer to
 //! the rest of the crate.

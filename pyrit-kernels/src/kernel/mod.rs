@@ -26,9 +26,11 @@ pub mod whole_matrix;
 pub mod xor;
 
 pub use shards::Shards;
+pub use shards::View;
 pub(crate) use shards::{Mode, Prefetch};
 pub use stripe::{Outputs, Room, Stripe, Uneven};
-pub use table::{CodeKernels, Entry, Kernel, KernelTable, Kernels};
+pub(crate) use table::Family;
+pub use table::{CodeKernels, CommonKernels, Entry, Kernel, Kernels, RingKernels};
 pub use window::{Swapped, Window};
 
 /// The bytes in a plane of a whole block, which are also those of a cache line.

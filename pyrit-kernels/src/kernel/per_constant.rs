@@ -1,7 +1,7 @@
 //! The paper's kernel, for any matrix: the sums of a few outputs stay in registers across all
 //! inputs, and each constant jumps to its unrolled XORs.
 
-use super::{CodeKernels, Kernel, Matrix, Shards};
+use super::{Kernel, Matrix, Shards};
 
 /// A matrix with a row for each output, column after column.
 #[derive(Clone, Copy)]
@@ -16,15 +16,7 @@ pub struct Shape {
 }
 
 impl Shape {
-    /// The shape that needs the fewest passes.
-    pub(crate) fn for_outputs(
-        code: &'static CodeKernels,
-        outputs: usize,
-    ) -> Option<&'static Shape> {
-        code.per_constant.iter().min_by_key(|shape| outputs.div_ceil(shape.rows))
-    }
-
-    /// Does what it can of the planes, and returns where it stopped.
+    /// Does the planes, and returns where they end.
     ///
     /// # Panics
     ///

@@ -1,44 +1,76 @@
 //! Room on the stack for the kernels that need some.
 
 use core::hint::black_box;
+use core::marker::PhantomData;
 use core::mem::MaybeUninit;
+use core::ptr;
 
 /// Each page of a frame is touched on the way in, which a packet would notice.
 const SMALL: usize = 15 * 1024;
 
-/// The most that leaves room for the tiles of a streamed call.
-pub(crate) const MEDIUM: usize = 44 * 1024;
+/// The most that leaves a call's other frames room on a stack of 64 KiB.
+pub(crate) const MEDIUM: usize = 46 * 1024;
 
-/// The most that a call uses in all.
-pub(super) const LARGE: usize = 64 * 1024;
+/// Only the ring's FFT takes this much.
+pub(crate) const LARGE: usize = 64 * 1024;
 
 #[repr(C, align(64))]
 struct Aligned<const LEN: usize>([u8; LEN]);
 
-/// Gives `work` the address of at least `len` uninitialized bytes that start on a cache line.
+/// Uninitialized bytes that start on a cache line. Only one kernel at a time uses them.
+#[derive(Clone, Copy)]
+pub(crate) struct Scratch<'a> {
+    start: *mut u8,
+    len: usize,
+    frame: PhantomData<&'a mut [u8]>,
+}
+
+impl Scratch<'_> {
+    pub const NONE: Scratch<'static> =
+        Scratch { start: ptr::null_mut(), len: 0, frame: PhantomData };
+
+    #[inline(always)]
+    pub fn start(self) -> *mut u8 {
+        self.start
+    }
+
+    #[inline(always)]
+    pub fn len(self) -> usize {
+        self.len
+    }
+
+    /// # Panics
+    ///
+    /// If `at` is not the start of one of its lines, or their end.
+    pub(super) fn split_at(self, at: usize) -> (Self, Self) {
+        assert!(at <= self.len && at.is_multiple_of(align_of::<Aligned<0>>()));
+        let rest = Scratch { start: self.start.wrapping_add(at), len: self.len - at, ..self };
+        (Scratch { len: at, ..self }, rest)
+    }
+}
+
+/// Gives `work` at least `len` bytes.
 ///
 /// # Panics
 ///
 /// If that is more than [`LARGE`].
 #[inline(always)]
-pub(super) fn with_scratch<T>(len: usize, work: impl FnOnce(*mut u8) -> T) -> T {
+pub(crate) fn on_the_stack<T>(len: usize, work: impl FnOnce(Scratch) -> T) -> T {
     if len <= SMALL {
-        with_frame::<SMALL, T>(work)
+        in_frame::<SMALL, T>(work)
     } else if len <= MEDIUM {
-        with_frame::<MEDIUM, T>(work)
+        in_frame::<MEDIUM, T>(work)
     } else {
         assert!(len <= LARGE);
-        with_frame::<LARGE, T>(work)
+        in_frame::<LARGE, T>(work)
     }
 }
 
-/// [`with_scratch`], for just `LEN` bytes.
-///
 /// No kernel may have such a frame of its own. Where a function can return early, Rust 1.95 may move
 /// its prologue behind that test, and on x86-64 the loop that probes a large frame then overwrites a
 /// register in use. Here the frame is needed before anything else.
 #[inline(never)]
-pub(super) fn with_frame<const LEN: usize, T>(work: impl FnOnce(*mut u8) -> T) -> T {
-    let mut scratch = MaybeUninit::<Aligned<LEN>>::uninit();
-    work(black_box(scratch.as_mut_ptr().cast()))
+fn in_frame<const LEN: usize, T>(work: impl FnOnce(Scratch) -> T) -> T {
+    let mut frame = MaybeUninit::<Aligned<LEN>>::uninit();
+    work(Scratch { start: black_box(frame.as_mut_ptr().cast()), len: LEN, frame: PhantomData })
 }

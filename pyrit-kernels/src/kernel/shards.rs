@@ -1,12 +1,12 @@
 //! The shards of one call, and how their memory is to be used.
 
+use super::scratch::Scratch;
 use super::{Outputs, PLANE_LEN, Stripe, Window};
+use crate::thresholds::PREFETCH_DISTANCE;
 use crate::vector::Vector;
 use core::cell::Cell;
+use core::ops::Range;
 use core::{ptr, slice};
-
-/// How far ahead of a kernel lines are fetched, in bytes of each shard.
-const PREFETCH_DISTANCE: usize = 2560;
 
 /// What becomes of the products.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,18 +25,19 @@ pub(crate) struct Prefetch {
 }
 
 /// At least one input, and outputs that overlap nothing and are writable unless they are compared.
-/// All have the bytes from `start`, which is a multiple of [`PLANE_LEN`], up to `len`.
+/// All have the bytes from `start` up to `len`.
 #[derive(Clone, Copy)]
 pub struct Shards<'a> {
     pub(super) inputs: &'a [*const [u8]],
     pub(super) outputs: &'a [*mut [u8]],
     pub(super) start: usize,
     pub(super) len: usize,
-    pub(super) mode: Mode,
+    pub(crate) mode: Mode,
     pub(crate) prefetch: Prefetch,
     pub(super) differs: &'a Cell<bool>,
-    /// For a kernel that gathers, a slot for each input. Null otherwise.
-    pub(super) copies: *mut u8,
+    /// Whether so many start at one place in their pages that they get in each other's way in L1.
+    pub(crate) is_crowded: bool,
+    pub(crate) scratch: Scratch<'a>,
 }
 
 impl<'a> Shards<'a> {
@@ -55,8 +56,33 @@ impl<'a> Shards<'a> {
         let (inputs, outputs) = unsafe {
             (&*(ptr::from_ref(inputs) as *const [*const [u8]]), slice::from_raw_parts(first, count))
         };
-        let (prefetch, copies) = (Prefetch::default(), ptr::null_mut());
-        Shards { inputs, outputs, start: 0, len, mode, prefetch, differs, copies }
+        let (prefetch, is_crowded, scratch) = (Prefetch::default(), false, Scratch::NONE);
+        Shards { inputs, outputs, start: 0, len, mode, prefetch, differs, is_crowded, scratch }
+    }
+
+    /// Just these bytes of each.
+    ///
+    /// # Panics
+    ///
+    /// If they lack some.
+    #[inline(always)]
+    pub(crate) fn piece(&self, Range { start, end }: Range<usize>) -> Self {
+        assert!(self.start <= start && start <= end && end <= self.len);
+        Shards { start, len: end, ..*self }
+    }
+
+    /// The same shards, with this scratch.
+    #[inline(always)]
+    pub(crate) fn with_scratch<'b>(&self, scratch: Scratch<'b>) -> Shards<'b>
+    where
+        'a: 'b,
+    {
+        Shards { scratch, ..*self }
+    }
+
+    #[inline(always)]
+    pub(super) fn require_scratch(&self, len: usize) {
+        assert!(len <= self.scratch.len());
     }
 
     /// Of the inputs, and then of the outputs.
@@ -124,6 +150,49 @@ impl<'a> Shards<'a> {
     ) {
         // SAFETY: as the caller guarantees.
         unsafe { prefetch::<V, W, X, _>(self.prefetch.inputs, input, window) }
+    }
+}
+
+/// A tile of every shard, just after it was coded.
+pub struct View<'a>(&'a Shards<'a>);
+
+impl View<'_> {
+    /// No kernel runs on these shards while `look` does.
+    #[inline]
+    pub(crate) fn show(shards: &Shards, look: &mut dyn FnMut(&View)) {
+        look(&View(shards));
+    }
+
+    /// Where it lies in the shards.
+    #[inline]
+    pub fn range(&self) -> Range<usize> {
+        self.0.start..self.0.len
+    }
+
+    /// # Panics
+    ///
+    /// If there is no such input.
+    #[inline]
+    pub fn input(&self, index: usize) -> &[u8] {
+        self.bytes(self.0.inputs[index])
+    }
+
+    /// With streaming, this is the copy in L1.
+    ///
+    /// # Panics
+    ///
+    /// If there is no such output.
+    #[inline]
+    pub fn output(&self, index: usize) -> &[u8] {
+        self.bytes(self.0.outputs[index])
+    }
+
+    #[inline]
+    fn bytes(&self, shard: *const [u8]) -> &[u8] {
+        // SAFETY: every shard has the bytes of the range, and nothing writes them while the view lasts.
+        unsafe {
+            slice::from_raw_parts(shard.cast::<u8>().wrapping_add(self.0.start), self.range().len())
+        }
     }
 }
 

@@ -3,65 +3,85 @@
 //! Only whole, aligned lines can be written so. The kernel therefore puts a few blocks at a time into
 //! tiles in L1. From there they go out, shifted by the output's distance from a line.
 
-use super::scratch::{self, with_frame};
+use super::scratch::Scratch;
 use super::{Kernels, Mode, PLANE_LEN, Shards};
 use crate::vector::Vector;
 use arrayvec::ArrayVec;
 use core::ptr;
 
-const FRAME_LEN: usize = scratch::LARGE - scratch::MEDIUM;
 const MOST_OUTPUTS: usize = 48;
 
-/// Short, so that memory does not idle while the loads and the stores take turns.
-const LEAST_TILE_LEN: usize = 768;
-
 /// [`run`], with the target features switched on.
-pub type Entry = unsafe fn(&Shards, &Tiles);
+pub type Entry = unsafe fn(&Shards, &Tile);
 
-/// For each output in turn: the last line of its tile before, and then its tile.
-pub struct Tiles {
+/// For each output in turn, the scratch has the last line of its tile before, and then its tile.
+pub struct Tile {
     scratch: *mut u8,
-    /// Where they are in the shards.
+    /// Where it is in the shards.
     start: usize,
     len: usize,
     is_last: bool,
 }
 
-/// The length of a tile for a kernel with this step, if that many fit.
-pub(crate) fn tile_len(step: usize, outputs: usize) -> Option<usize> {
-    let len = LEAST_TILE_LEN.next_multiple_of(step);
-    (outputs <= MOST_OUTPUTS && outputs * (PLANE_LEN + len) <= FRAME_LEN).then_some(len)
+/// The whole tiles of some shards, one after another.
+pub(crate) struct Streamer<'a> {
+    /// With the scratch that the tiles leave.
+    shards: Shards<'a>,
+    write_out: Entry,
+    next: Tile,
+    places: ArrayVec<*mut [u8], MOST_OUTPUTS>,
 }
 
-/// Has `multiply` do one tile after another, and leaves in `shards` the bytes after the last. That is
-/// all of them if these shards or kernels cannot be streamed.
-///
-/// # Panics
-///
-/// If `len` is not from [`tile_len`].
-pub(crate) fn apply(kernels: Kernels, shards: &mut Shards, len: usize, multiply: impl Fn(&Shards)) {
-    let (slot_len, end) = (PLANE_LEN + len, shards.len - shards.len % len);
-    let can_stream = shards.mode == Mode::Overwrite && shards.start == 0 && end > 0;
-    let Some(write_out) = kernels.table.stream.filter(|_| can_stream) else { return };
-    assert!(len.is_multiple_of(PLANE_LEN) && shards.outputs() * slot_len <= FRAME_LEN);
-    with_frame::<FRAME_LEN, _>(|scratch| {
-        // SAFETY: the slots fit the frame.
-        unsafe { scratch.write_bytes(0, shards.outputs() * slot_len) };
-        let mut outputs: ArrayVec<_, MOST_OUTPUTS> = shards.outputs.iter().copied().collect();
-        for start in (0..end).step_by(len) {
-            // Kernels use one offset for all shards, so each tile poses as a shard that starts earlier.
-            for (output, place) in outputs.iter_mut().enumerate() {
-                let tile = scratch.wrapping_add(output * slot_len + PLANE_LEN);
-                *place = ptr::slice_from_raw_parts_mut(tile.wrapping_sub(start), start + len);
-            }
-            let mut tile = Shards { outputs: &outputs, start, len: start + len, ..*shards };
-            tile.prefetch.outputs = false;
-            multiply(&tile);
-            // SAFETY: `Kernels` proves the CPU. The outputs may be written, and have these bytes.
-            unsafe { write_out(shards, &Tiles { scratch, start, len, is_last: tile.len == end }) };
+impl<'a> Streamer<'a> {
+    /// What tiles of `len` bytes take, or `None` if these kernels or shards cannot be streamed.
+    pub fn scratch_len(kernels: Kernels, shards: &Shards, len: usize) -> Option<usize> {
+        let suits = shards.mode == Mode::Overwrite && shards.start == 0 && len <= shards.len;
+        (suits && kernels.common.stream.is_some() && shards.outputs() <= MOST_OUTPUTS)
+            .then(|| shards.outputs() * (PLANE_LEN + len))
+    }
+
+    /// Takes its part of the scratch of `shards`.
+    ///
+    /// # Panics
+    ///
+    /// If that is too small, or `len` is not whole lines.
+    pub fn new(kernels: Kernels, shards: &Shards<'a>, len: usize) -> Option<Self> {
+        assert!(len > 0 && len.is_multiple_of(PLANE_LEN));
+        let (own, rest): (Scratch, _) =
+            shards.scratch.split_at(Self::scratch_len(kernels, shards, len)?);
+        // SAFETY: they are the scratch's bytes.
+        unsafe { own.start().write_bytes(0, own.len()) };
+        Some(Streamer {
+            shards: shards.with_scratch(rest),
+            write_out: kernels.common.stream?,
+            next: Tile { scratch: own.start(), start: 0, len, is_last: false },
+            places: shards.outputs.iter().copied().collect(),
+        })
+    }
+
+    /// The next tile, whose outputs are in L1. `None` once no whole one is left.
+    pub fn next_tile(&mut self) -> Option<Shards<'_>> {
+        let Tile { scratch, start, len, is_last: false } = self.next else { return None };
+        // Kernels use one offset for all shards, so each tile poses as a shard that starts earlier.
+        for (output, place) in self.places.iter_mut().enumerate() {
+            let tile = scratch.wrapping_add(output * (PLANE_LEN + len) + PLANE_LEN);
+            *place = ptr::slice_from_raw_parts_mut(tile.wrapping_sub(start), start + len);
         }
-    });
-    shards.start = end;
+        let mut tile = Shards { outputs: &self.places, ..self.shards.piece(start..start + len) };
+        tile.prefetch.outputs = false;
+        Some(tile)
+    }
+
+    /// Writes that tile out, if there is one.
+    pub fn write_out(&mut self) {
+        if !self.next.is_last {
+            self.next.is_last = self.shards.len - self.next.start < 2 * self.next.len;
+            // SAFETY: `Kernels` proved the CPU. The outputs may be written and have these bytes, and the
+            // tiles come in order.
+            unsafe { (self.write_out)(&self.shards, &self.next) };
+            self.next.start += self.next.len;
+        }
+    }
 }
 
 /// Writes out each line that ends in the tiles. After the last tiles, the outputs are complete up to
@@ -71,7 +91,7 @@ pub(crate) fn apply(kernels: Kernels, shards: &mut Shards, len: usize, multiply:
 ///
 /// The CPU can run `V`. The tiles are for these shards, and follow those of the call before.
 #[inline(always)]
-pub unsafe fn run<V: Vector>(shards: &Shards, &Tiles { scratch, start, len, is_last }: &Tiles) {
+pub unsafe fn run<V: Vector>(shards: &Shards, &Tile { scratch, start, len, is_last }: &Tile) {
     // SAFETY: as the caller guarantees. Only the first tile's first line starts before the output.
     unsafe {
         for output in 0..shards.outputs() {

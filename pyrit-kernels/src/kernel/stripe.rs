@@ -1,6 +1,5 @@
 //! The shards of one call, with the proof that they have one length.
 
-use super::MAX_SHARDS;
 use core::mem::MaybeUninit;
 use core::slice;
 
@@ -31,12 +30,12 @@ pub struct Uneven {
     pub found: usize,
 }
 
-/// Room on the caller's stack for the lists of a [`Stripe`].
-pub struct Room([MaybeUninit<*mut [u8]>; 2 * MAX_SHARDS]);
+/// Room on the caller's stack for the lists of a [`Stripe`] of up to `SHARDS` shards.
+pub struct Room<const SHARDS: usize>([MaybeUninit<*mut [u8]>; SHARDS]);
 
-impl Room {
+impl<const SHARDS: usize> Room<SHARDS> {
     /// It costs nothing, as nothing is written.
-    pub const EMPTY: Room = Room([MaybeUninit::uninit(); _]);
+    pub const EMPTY: Self = Room([MaybeUninit::uninit(); _]);
 }
 
 impl<'a, 'b> Stripe<'a, 'b> {
@@ -62,8 +61,8 @@ impl<'a, 'b> Stripe<'a, 'b> {
     ///
     /// If there is no input, or the shards do not fit the room.
     #[inline(always)]
-    pub fn gather(
-        room: &'a mut Room,
+    pub fn gather<const SHARDS: usize>(
+        room: &'a mut Room<SHARDS>,
         inputs: &'a [impl AsRef<[u8]>],
         outputs: &'b mut [impl AsMut<[u8]>],
     ) -> Result<Self, Uneven> {

@@ -1,8 +1,10 @@
-//! The list of one instruction set's kernels, as `pyrit_codegen::kernels!` fills it in.
+//! The lists of one instruction set's kernels, as the macros fill them in.
+//!
+//! Each list is a static of its own, so the linker drops those that a program's constructions do not name.
 
-use super::bytewise::ByteKernels;
+use super::bytewise::{ByteKernels, matrix::Rows};
 use super::sweep::Pass;
-use super::{PLANE_LEN, Shards, column, fourier, per_constant, staged, stream, whole_matrix};
+use super::{PLANE_LEN, Shards, column, fourier::Ffts, per_constant, staged, stream, whole_matrix};
 
 /// Runs a kernel on the bytes of every shard from an offset on, with the target features switched on.
 /// Returns where it stopped.
@@ -13,8 +15,6 @@ pub struct Kernel<Arguments> {
     planes: usize,
     /// The bytes of each shard in the blocks that one pass touches.
     pub(crate) step: usize,
-    /// The bytes of each plane that one pass takes.
-    pub(crate) width: usize,
     /// Whether it does all the planes, however short the last block is.
     pub(crate) takes_any_length: bool,
     entry: Entry<Arguments>,
@@ -26,7 +26,7 @@ impl<Arguments> Kernel<Arguments> {
         entry: Entry<Arguments>,
         takes_any_length: bool,
     ) -> Self {
-        Kernel { planes: P::PLANES, step: P::STEP, width: P::WIDTH, takes_any_length, entry }
+        Kernel { planes: P::PLANES, step: P::STEP, takes_any_length, entry }
     }
 
     /// Whether the shards have a byte for each plane from `start` on.
@@ -64,38 +64,109 @@ pub struct CodeKernels {
     pub whole_matrix: Option<whole_matrix::Encoder>,
     /// For any matrix and any length.
     pub staged: staged::Shape,
-    /// For a matrix that comes as a network of butterflies too.
-    pub fourier: Option<&'static fourier::Shape>,
 }
 
-/// The kernels of one instruction set.
-pub struct KernelTable {
+/// For each field, smallest first: the embedding, then the parity transform.
+pub type RingKernels = [[CodeKernels; 2]; 3];
+
+/// What every construction needs, as [`common_kernels!`](crate::common_kernels) fills it in.
+pub struct CommonKernels {
     /// [`super::xor::run`].
     pub xor: Entry<()>,
     /// [`stream::run`], if the instruction set can write past the caches.
     pub stream: Option<stream::Entry>,
-    /// For each field, smallest first: the embedding, then the parity transform.
-    pub codes: [[CodeKernels; 2]; 3],
+    /// How it multiplies bytes.
+    pub name: &'static str,
+    /// The matrix kernel for the few bytes after the planes.
+    pub tail: Rows<u8>,
 }
 
-/// Kernels that this CPU can run. Holding one is the proof, and so is holding any part of its table.
+/// A `&'static` [`CommonKernels`], from a multiplier and the target features that it needs, if any.
+#[macro_export]
+macro_rules! common_kernels {
+    ($multiplier:ty $(, $features:literal)?) => {{
+        use $crate::kernel::bytewise::{matrix, multiplier::Multiplier};
+        use $crate::kernel::{CommonKernels, Shards, stream, xor};
+        use $crate::vector::Vector;
+        type V = <$multiplier as Multiplier>::Vector;
+
+        $(#[target_feature(enable = $features)])?
+        unsafe fn sum(shards: &Shards, _: &(), start: usize) -> usize {
+            // SAFETY: an entry point needs what its loop does. That takes four vectors at a time.
+            unsafe { xor::run::<V, { V::BYTES / 16 }, { 64 / V::BYTES }>(shards, start) }
+        }
+
+        $(#[target_feature(enable = $features)])?
+        unsafe fn write_out(shards: &Shards, tile: &stream::Tile) {
+            // SAFETY: an entry point needs what its loop does.
+            unsafe { stream::run::<V>(shards, tile) }
+        }
+
+        $(#[target_feature(enable = $features)])?
+        unsafe fn tail<const ROWS: usize>(shards: &Shards, arguments: &matrix::Arguments<u8>, start: usize) -> usize {
+            // SAFETY: an entry point needs what its loop does.
+            unsafe { matrix::run_on_few::<$multiplier, ROWS>(shards, arguments, start) }
+        }
+
+        static COMMON: CommonKernels = CommonKernels {
+            xor: sum,
+            stream: if V::CAN_STREAM { Some(write_out) } else { None },
+            name: <$multiplier>::NAME,
+            tail: &[tail::<1>, tail::<2>, tail::<3>, tail::<4>, tail::<5>, tail::<6>],
+        };
+        &COMMON
+    }};
+}
+
+/// The kernels of some constructions, which this CPU can run. Holding them is the proof, and so is holding
+/// any part of their lists.
 #[derive(Clone, Copy)]
 pub struct Kernels {
-    pub(crate) table: &'static KernelTable,
-    pub(crate) bytes: &'static ByteKernels,
+    pub(crate) common: &'static CommonKernels,
+    pub(crate) family: Family,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Family {
+    Bytewise(&'static ByteKernels),
+    /// With the FFT if it was asked for: on these vectors, and on narrower ones for a network that would
+    /// not fit the scratch otherwise.
+    Ring(&'static RingKernels, [Option<Ffts>; 2]),
 }
 
 impl Kernels {
     /// # Safety
     ///
-    /// `pyrit_codegen::kernels!` and `bytewise_kernels!` made the tables, and the CPU has the features
-    /// named in those calls.
-    pub const unsafe fn new(table: &'static KernelTable, bytes: &'static ByteKernels) -> Kernels {
-        Kernels { table, bytes }
+    /// The macros made the lists, and the CPU has the features named in those calls.
+    #[inline]
+    pub const unsafe fn bytewise(
+        common: &'static CommonKernels,
+        bytes: &'static ByteKernels,
+    ) -> Kernels {
+        Kernels { common, family: Family::Bytewise(bytes) }
+    }
+
+    /// # Safety
+    ///
+    /// As for [`Kernels::bytewise`].
+    #[inline]
+    pub const unsafe fn ring(
+        common: &'static CommonKernels,
+        ring: &'static RingKernels,
+    ) -> Kernels {
+        Kernels { common, family: Family::Ring(ring, [None; 2]) }
+    }
+
+    /// Ring kernels with up to two FFTs, the wider first.
+    pub fn with_ffts(self, ffts: [Option<Ffts>; 2]) -> Kernels {
+        match self.family {
+            Family::Ring(ring, _) => Kernels { family: Family::Ring(ring, ffts), ..self },
+            Family::Bytewise(_) => self,
+        }
     }
 
     /// How they multiply bytes.
     pub fn variant(&self) -> &'static str {
-        self.bytes.name
+        self.common.name
     }
 }

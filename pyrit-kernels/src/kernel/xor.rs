@@ -13,7 +13,7 @@ pub(crate) const LONGEST_STEP: usize = 256;
 #[inline]
 pub(crate) fn apply(kernels: Kernels, shards: &Shards) {
     // SAFETY: `Kernels` proves the CPU, and the start is the shards'.
-    unsafe { (kernels.table.xor)(shards, &(), shards.start) };
+    unsafe { (kernels.common.xor)(shards, &(), shards.start) };
 }
 
 /// Sums `X` vectors of each of `W` lines.
@@ -49,11 +49,10 @@ impl<V: Vector, const W: usize, const X: usize> Pass for Xor<V, W, X> {
 ///
 /// # Safety
 ///
-/// As for [`sweep::whole_blocks`].
+/// The CPU can run `V`, and `start` is within the shards.
 #[inline(always)]
 pub unsafe fn run<V: Vector, const W: usize, const X: usize>(
     shards: &Shards,
-    _: &(),
     start: usize,
 ) -> usize {
     // SAFETY: the caller vouches for the CPU, and every window ends within the shards.

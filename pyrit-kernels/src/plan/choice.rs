@@ -1,98 +1,181 @@
-//! Which kernel suits a matrix.
+//! Which kernels a matrix gets. Nothing else chooses among them.
 
-use super::{Symbols, Target};
-use crate::kernel::bytewise::runs::Runs;
-use crate::kernel::fourier::{Fourier, Network};
-use crate::kernel::whole_matrix::Unrolled;
-use crate::kernel::{CodeKernels, Matrix, PLANE_LEN, per_constant};
+use super::{Body, Program, Structure, Symbols, Tail, Target};
+use crate::kernel::bytewise::{self, ByteKernels, Products, runs::ByRuns};
+use crate::kernel::fourier::{self, Ffts, Fourier};
+use crate::kernel::{CodeKernels, Family, MAX_SHARDS, Matrix, PLANE_LEN, per_constant, xor};
+use crate::kernel::{staged::Staged, whole_matrix::Unrolled};
+use crate::thresholds::*;
+use alloc::vec;
 
-/// A kernel that reads the inputs where they lie.
-#[derive(Clone)]
-pub enum Direct {
-    WholeMatrix(Unrolled),
-    PerConstant(&'static per_constant::Shape),
-}
-
-impl Direct {
-    /// `cauchy` is as in [`super::Hints`].
-    pub fn for_matrix(
-        code: &'static CodeKernels,
-        matrix: Matrix,
-        cauchy: Option<(&[usize], &[usize])>,
-    ) -> Option<Direct> {
-        // Measured: a product costs 5 with a jump and 3 without.
-        let pays = |unrolled: &Unrolled| {
-            let (unrolled, jumps) = unrolled.products();
-            3 * unrolled + 5 * jumps <= 5 * matrix.elements.len()
-        };
-        let unrolled = code.whole_matrix.as_ref().and_then(|encoder| {
-            let rebuilding = |(sources, wanted)| encoder.rebuilding(matrix, sources, wanted);
-            encoder.encoding(matrix).or_else(|| cauchy.and_then(rebuilding).filter(pays))
-        });
-        let [inputs, outputs] = code.staged.from;
-        let is_wide = matrix.inputs >= inputs && matrix.outputs >= outputs;
-        let per_constant =
-            per_constant::Shape::for_outputs(code, matrix.outputs).filter(|_| !is_wide);
-        unrolled.map(Direct::WholeMatrix).or(per_constant.map(Direct::PerConstant))
-    }
-
-    /// How often it comes by each line of an input, gathering aside.
-    pub fn reads(&self, outputs: usize) -> usize {
-        match self {
-            Direct::WholeMatrix(unrolled) => unrolled.reads_in_place(),
-            Direct::PerConstant(shape) => {
-                outputs.div_ceil(shape.rows) * PLANE_LEN.div_ceil(shape.kernel.width)
+impl Program {
+    /// `fill` writes two matrices, column after column: one over the target's field, and one over `Gf256`
+    /// for the bytes after the planes. The second is empty if the first has 8 bits, and so serves.
+    ///
+    /// # Panics
+    ///
+    /// If there is no input, there are more than [`MAX_SHARDS`] inputs or outputs, or the target has
+    /// no kernels for its symbols. An element outside the field may panic too.
+    pub fn new(
+        Target { kernels, symbols, l1_ways }: Target,
+        (inputs, outputs): (usize, usize),
+        structure: Structure,
+        fill: &dyn Fn(&mut [u8], &mut [u8]),
+    ) -> Program {
+        assert!((1..=MAX_SHARDS).contains(&inputs) && outputs <= MAX_SHARDS);
+        let (code, ffts) = match (kernels.family, symbols) {
+            (Family::Ring(ring, ffts), Symbols::Planes { field, transform }) => {
+                (Some(&ring[field][transform]), ffts.map(|ffts| Ffts::of(ffts?, field)))
             }
+            (Family::Bytewise(_), Symbols::Bytes) => (None, [None; 2]),
+            _ => panic!("the kernels are for other symbols"),
+        };
+        let len = inputs * outputs;
+        let second = if code.is_some_and(|code| code.planes < 8) { len } else { 0 };
+        let mut columns = vec![0; len + second];
+        let (elements, last_bytes) = columns.split_at_mut(len);
+        fill(elements, last_bytes);
+        let matrix = Matrix { elements: &columns[..len], inputs, outputs };
+
+        let body = match (kernels.family, code) {
+            _ if columns.iter().all(|&constant| constant == 1) => Body::Xor,
+            (Family::Bytewise(bytes), _) => {
+                runs(bytes, matrix, structure, l1_ways).map_or(Body::None, Body::Runs)
+            }
+            (_, None) => unreachable!("ring kernels have a code"),
+            (_, Some(code)) if inputs == 1 => Body::Column(code),
+            (_, Some(code)) => (fourier(ffts, matrix, structure).map(Body::Fourier))
+                .or_else(|| unrolled(code, matrix, structure).map(Body::Unrolled))
+                .or_else(|| per_constant(code, matrix).map(Body::PerConstant))
+                .unwrap_or_else(|| Body::Staged(Staged::new(&code.staged, matrix))),
+        };
+        let short_block = match (&body, code) {
+            (Body::Unrolled(unrolled), Some(code)) if !unrolled.kernel.takes_any_length => {
+                Some(Staged::new(&code.staged, matrix))
+            }
+            _ => None,
+        };
+        let tail = match kernels.family {
+            Family::Ring(..) => Tail::LookedUp {
+                rows: kernels.common.tail,
+                start: second,
+                products: Products::of_gf256(),
+            },
+            Family::Bytewise(bytes) => all_bytes(bytes, matrix, &body),
+        };
+
+        let (step, scratch_len) = match &body {
+            Body::Xor => (xor::LONGEST_STEP, 0),
+            Body::Column(code) => (2 * code.planes * PLANE_LEN, 0),
+            Body::Unrolled(unrolled) => (unrolled.kernel.step, unrolled.scratch_len),
+            Body::PerConstant(shape) => (shape.kernel.step, 0),
+            Body::Staged(staged) => (staged.step(), staged.scratch_len),
+            Body::Fourier(fourier) => (fourier.step(), fourier.scratch_len),
+            Body::Runs(runs) => (runs.step, runs.scratch_len),
+            Body::None => (bytewise::matrix::LONGEST_STEP, 0),
+        };
+        let rows = match &tail {
+            Tail::LookedUp { rows, .. } => rows.len(),
+            Tail::Expanded(rows, _) => rows.len(),
+        };
+        let tile_len = match body {
+            Body::None if outputs > rows => {
+                (GROUPED_INPUTS_LEN >> inputs.ilog2()).next_multiple_of(step)
+            }
+            _ => usize::MAX,
+        };
+        let longest_packet = LONGEST_PACKET.min(tile_len);
+        let scratch_len =
+            scratch_len.max(short_block.as_ref().map_or(0, |staged| staged.scratch_len));
+        Program {
+            kernels,
+            code,
+            l1_ways,
+            inputs,
+            outputs,
+            columns,
+            body,
+            short_block,
+            tail,
+            step,
+            tile_len,
+            longest_packet,
+            scratch_len,
         }
     }
 
-    /// Whether it can copy the inputs by itself.
-    pub fn gathers(&self) -> bool {
-        self.scratch_len() > 0
-    }
-
-    pub fn scratch_len(&self) -> usize {
-        match self {
-            Direct::WholeMatrix(unrolled) => unrolled.scratch_len,
-            Direct::PerConstant(_) => 0,
-        }
-    }
-
-    /// Its step, and whether it leaves no planes to the staged kernel.
-    pub fn reach(&self) -> (usize, bool) {
-        match self {
-            Direct::WholeMatrix(Unrolled { kernel, .. }) => (kernel.step, kernel.takes_any_length),
-            Direct::PerConstant(shape) => (shape.kernel.step, shape.kernel.takes_any_length),
-        }
+    /// The same matrix on other kernels.
+    pub fn on(&self, target: Target) -> Program {
+        Program::new(target, (self.inputs, self.outputs), Structure::Unknown, &|matrix, tail| {
+            matrix.copy_from_slice(&self.columns[..matrix.len()]);
+            tail.copy_from_slice(&self.columns[matrix.len()..]);
+        })
     }
 }
 
-/// Whether a network that writes `cost` blocks is faster than the matrix.
-pub fn beats_the_matrix(cost: usize, (inputs, outputs): (usize, usize)) -> bool {
-    tenths_of_terms(cost) < 10 * inputs * outputs
+/// The ring's FFT on the widest vectors whose slots fit the scratch, where it beats the matrix.
+fn fourier(
+    [wide, narrow]: [Option<&'static fourier::Shape>; 2],
+    matrix: Matrix,
+    structure: Structure,
+) -> Option<Fourier> {
+    let (Structure::Network { butterflies, write }, wide) = (structure, wide?) else { return None };
+    let pays = |blocks, tenths| tenths_of_terms(blocks) * tenths < 100 * matrix.elements.len();
+    // Writing it takes time too, so not if it has no chance.
+    let network = pays(2 * butterflies + matrix.inputs + matrix.outputs, 10).then(write)?;
+    let (fourier, tenths) = match Fourier::new(wide, &network) {
+        Some(fourier) => (fourier, 10),
+        None => (Fourier::new(narrow?, &network)?, NARROW_FFT_TENTHS),
+    };
+    pays(fourier.cost(), tenths).then_some(fourier)
 }
 
-/// Measured: a block takes as long as 1.9 terms of a matrix, or 3 in the longest networks.
-fn tenths_of_terms(cost: usize) -> usize {
-    cost * if cost <= 3000 { 19 } else { 30 }
+/// The encoder for a corner of its own matrix, or for a few losses if that takes less than a jump a constant.
+fn unrolled(code: &'static CodeKernels, matrix: Matrix, structure: Structure) -> Option<Unrolled> {
+    let encoder = code.whole_matrix.as_ref()?;
+    encoder.encoding(matrix).or_else(|| {
+        let Structure::Cauchy { sources, wanted } = structure else { return None };
+        let rebuilding = encoder.rebuilding(matrix, sources, wanted)?;
+        let ((unrolled, jumps), (of_unrolled, of_jump)) =
+            (rebuilding.products(), UNROLLED_AND_JUMP_COSTS);
+        (unrolled * of_unrolled + jumps * of_jump <= matrix.elements.len() * of_jump)
+            .then_some(rebuilding)
+    })
 }
 
-/// The FFT kernel, where it pays.
-pub fn fourier(target: Target, network: &Network) -> Option<Fourier> {
-    let converts = matches!(target.symbols, Symbols::Planes { transform: 1, .. });
-    let on = |kernels| Fourier::new(target.code_of(kernels)?.fourier?, network, converts);
-    let fourier = on(target.kernels).or_else(|| on(target.narrow_kernels))?;
-    // Narrower vectors take more passes, though each is a little faster.
-    let narrowing = if fourier.width() < target.code()?.fourier?.kernel.width { 15 } else { 10 };
-    let (inputs, outputs) = network.size();
-    (tenths_of_terms(fourier.cost()) * narrowing < 100 * inputs * outputs).then_some(fourier)
+/// The shape that needs the fewest passes, unless the matrix is wide enough to be staged.
+fn per_constant(
+    code: &'static CodeKernels,
+    matrix: Matrix,
+) -> Option<&'static per_constant::Shape> {
+    let (inputs, outputs) = staged_from(code.planes);
+    let shape = code.per_constant.iter().min_by_key(|shape| matrix.outputs.div_ceil(shape.rows));
+    shape.filter(|_| matrix.inputs < inputs || matrix.outputs < outputs)
 }
 
-/// With fewer inputs or outputs, the butterflies of either side cost more than the matrix.
-pub const LEAST_SHARDS_FOR_RUNS: usize = 8;
+/// The FFT for bytes, where it takes less than the matrix.
+fn runs(
+    kernels: &'static ByteKernels,
+    matrix: Matrix,
+    structure: Structure,
+    l1_ways: usize,
+) -> Option<ByRuns> {
+    let Structure::Runs(write) = structure else { return None };
+    let has_a_chance = matrix.inputs.min(matrix.outputs) >= LEAST_SHARDS_FOR_RUNS;
+    let runs = has_a_chance.then(|| write(kernels.run_len))?;
+    let pays = 2 * runs.cost(kernels.costs) < matrix.elements.len() * kernels.costs.two_shared;
+    pays.then(|| ByRuns::new(kernels, runs, l1_ways))
+}
 
-/// Whether the FFT for bytes is faster than the matrix.
-pub fn prefers_runs(target: Target, runs: &Runs, (inputs, outputs): (usize, usize)) -> bool {
-    let costs = target.kernels.bytes.costs;
-    2 * runs.cost(costs) < inputs * outputs * costs.two_shared
+/// The matrix kernel of a bytewise code, with its tables in the plan if it is small and does all the work.
+fn all_bytes(kernels: &'static ByteKernels, matrix: Matrix, body: &Body) -> Tail {
+    let products = Products::of_bytes();
+    if matches!(body, Body::None)
+        && !kernels.expanded_rows.is_empty()
+        && matrix.elements.len() <= MOST_EXPANDED
+    {
+        let tables = |&constant: &u8| products.nibbles[usize::from(constant)];
+        return Tail::Expanded(kernels.expanded_rows, matrix.elements.iter().map(tables).collect());
+    }
+    Tail::LookedUp { rows: kernels.rows, start: 0, products }
 }

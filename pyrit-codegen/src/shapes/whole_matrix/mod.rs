@@ -62,10 +62,14 @@ impl Kernels<'_> {
             let gathers = reading(passes) == Reading::Gathered;
             let kernel =
                 backend.unrolled(arguments, vectors, rest, |vectors| self.body(passes, vectors));
-            let (lean, passes, planes) = (self.lean(passes, rest), passes.len(), shapes.field.planes);
-            let slot_len = if gathers { quote!(size_of::<whole_matrix::gather::Slot<V, #planes>>()) } else { quote!(0) };
+            let (lean, planes) = (self.lean(passes, rest), shapes.field.planes);
+            let slot_len = if gathers {
+                quote!(size_of::<whole_matrix::gather::Slot<V, #planes>>())
+            } else {
+                quote!(0)
+            };
             quote! {
-                whole_matrix::Shape { kernel: #kernel, lean: #lean, reads: #passes * PLANE_LEN / V::BYTES, slot_len: #slot_len }
+                whole_matrix::Shape { kernel: #kernel, lean: #lean, slot_len: #slot_len }
             }
         });
         let (solver, further) = (self.solver(), self.further_passes());

@@ -9,9 +9,6 @@ use crate::vector::Vector;
 /// The most bytes of each shard that one pass takes.
 pub(crate) const LONGEST_STEP: usize = 256;
 
-/// With several groups of outputs, this much of the inputs stays in L1 for all of them.
-const TILES_LEN: usize = 12 << 10;
-
 /// The constants of input `i` start at `columns + i * stride`.
 #[derive(Clone, Copy)]
 pub struct Arguments<C> {
@@ -64,20 +61,37 @@ unsafe fn in_groups<C: Copy>(
 ) {
     let groups = shards.outputs().div_ceil(kernels.len()).max(1);
     let (rows, longer_groups) = (shards.outputs() / groups, shards.outputs() % groups);
-    let tile_len = (TILES_LEN >> shards.inputs().ilog2()).next_multiple_of(LONGEST_STEP);
-    for start in (start..shards.len).step_by(tile_len) {
-        let (mut tile, mut first) =
-            (Shards { len: shards.len.min(start + tile_len), ..*shards }, 0);
-        while first < shards.outputs() {
-            let rows = rows + usize::from(first < longer_groups * (rows + 1));
-            tile.outputs = &shards.outputs[first..first + rows];
-            let columns = arguments.columns.wrapping_add(first);
-            // SAFETY: as the caller guarantees, for a part of the outputs and of the bytes.
-            unsafe { kernels[rows - 1](&tile, &Arguments { columns, ..arguments }, start) };
-            tile.prefetch.inputs = false;
-            first += rows;
-        }
+    let (mut group, mut first) = (*shards, 0);
+    while first < shards.outputs() {
+        let rows = rows + usize::from(first < longer_groups * (rows + 1));
+        group.outputs = &shards.outputs[first..first + rows];
+        let columns = arguments.columns.wrapping_add(first);
+        // SAFETY: as the caller guarantees, for a part of the outputs.
+        unsafe { kernels[rows - 1](&group, &Arguments { columns, ..arguments }, start) };
+        group.prefetch.inputs = false;
+        first += rows;
     }
+}
+
+/// [`run`] in little code, for shards that have only a few bytes left.
+///
+/// # Safety
+///
+/// As for that.
+#[inline(always)]
+pub unsafe fn run_on_few<M: Multiplier, const ROWS: usize>(
+    shards: &Shards,
+    arguments: &Arguments<u8>,
+    start: usize,
+) -> usize {
+    let (mut offset, width) = (start, M::Vector::BYTES);
+    while offset < shards.len {
+        let part = Part { offset, stride: 0, len: width.min(shards.len - offset) };
+        // SAFETY: as the caller guarantees, and the part ends within the shards.
+        unsafe { pass::<M, u8, ROWS, 1>(shards, arguments, part) };
+        offset += width;
+    }
+    shards.len
 }
 
 /// The loop for `ROWS` outputs, which takes `X` vectors of each at a time.
@@ -101,7 +115,14 @@ pub unsafe fn run<M: Multiplier, C: Constant<M>, const ROWS: usize, const X: usi
         }
         while offset < shards.len {
             let left = shards.len - offset;
-            if const { X > 2 } && left > width {
+            if const { X > 2 } && left.div_ceil(width) == 3 {
+                pass::<M, C, ROWS, 3>(
+                    shards,
+                    arguments,
+                    Overlapping(Part { offset, stride: 0, len: left }),
+                );
+                break;
+            } else if const { X > 2 } && left > width {
                 let len = left.min(2 * width);
                 pass::<M, C, ROWS, 2>(
                     shards,

@@ -11,8 +11,6 @@ pub use products::{NibbleTables, Products};
 
 /// The kernels of one way to multiply, as [`bytewise_kernels!`](crate::bytewise_kernels) fills it in.
 pub struct ByteKernels {
-    /// [`multiplier::Multiplier::NAME`].
-    pub name: &'static str,
     /// The matrix kernel.
     pub rows: matrix::Rows<u8>,
     /// The same for a matrix that holds its constants' tables. Empty where no gain was measured.
@@ -53,7 +51,6 @@ macro_rules! bytewise_kernels {
         }
 
         static KERNELS: ByteKernels = ByteKernels {
-            name: <$multiplier>::NAME,
             rows: &[$(rows::<_, $rows, $vectors>),*],
             expanded_rows: &[$($(rows::<_, $expanded_rows, $expanded_vectors>),*)?],
             runs: by_runs,

@@ -17,6 +17,7 @@ pub struct Products {
 
 impl Products {
     /// The field of the bytewise codes: modulo x⁸+x⁴+x³+x²+1.
+    #[inline]
     pub(crate) fn of_bytes() -> &'static Products {
         static PRODUCTS: Products = Products::new(0x1d);
         &PRODUCTS

@@ -12,12 +12,6 @@ use crate::vector::Vector;
 pub trait Field<const W: usize> {
     /// Adds `constant` times `planes` to the `W` vectors at `sums`, which must be valid.
     unsafe fn multiply_add<V: Vector>(constant: u8, planes: &[V; W], sums: *mut V);
-
-    /// From a symbol of the parity transform to the element that it stands for.
-    unsafe fn to_element<V: Vector>(planes: [V; W]) -> [V; W];
-
-    /// The way back.
-    unsafe fn to_symbol<V: Vector>(planes: [V; W]) -> [V; W];
 }
 
 pyrit_codegen::fields!();

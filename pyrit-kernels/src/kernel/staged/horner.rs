@@ -1,9 +1,10 @@
 //! The pass of the staged kernel.
 
+use super::Arguments;
 use super::rings::{Ring, Terms};
 use super::schedule::{LAST_BIT, Layout};
-use super::{Arguments, SCRATCH_LEN, UNFINISHED_LEN};
 use crate::kernel::{Shards, Window, sweep::Pass};
+use crate::thresholds::STAGED_INPUTS_LEN;
 use crate::vector::Vector;
 use core::marker::PhantomData;
 
@@ -20,12 +21,12 @@ impl<V: Vector, R: Ring<W, S>, const W: usize, const S: usize, const MOST: usize
 
     /// What a schedule has to know of this pass.
     pub const LAYOUT: Layout = {
-        let (by_scratch, by_control) = (SCRATCH_LEN / Self::SLOT_LEN, 63 - R::ORBITS * R::CLASSES);
+        let (by_scratch, by_control) =
+            (STAGED_INPUTS_LEN / Self::SLOT_LEN, 63 - R::ORBITS * R::CLASSES);
         Layout {
             plane_len: MOST * V::BYTES,
             slot_len: Self::SLOT_LEN,
             most_inputs: if by_scratch < by_control { by_scratch } else { by_control },
-            output_group: UNFINISHED_LEN / size_of::<[[V; S]; MOST]>(),
             sums_len: size_of::<[[V; S]; MOST]>(),
             classes: R::CLASSES,
             orbit_forms: R::ORBIT_FORMS,
@@ -76,8 +77,10 @@ impl<V: Vector, R: Ring<W, S>, const W: usize, const S: usize, const MOST: usize
     /// As for [`Pass::run`].
     #[inline(always)]
     unsafe fn run_groups<T: Window>(shards: &Shards, arguments: Arguments, window: T) {
-        let Arguments { mut controls, mut offsets, input_group, is_dense, scratch } = arguments;
-        let unfinished = scratch.wrapping_add(SCRATCH_LEN).cast::<[[V; S]; X]>();
+        let Arguments { mut controls, mut offsets, input_group, output_group, is_dense } =
+            arguments;
+        let scratch = shards.scratch.start();
+        let unfinished = scratch.wrapping_add(input_group * Self::SLOT_LEN).cast::<[[V; S]; X]>();
         let first_row_stages = T::IS_WHOLE && is_dense && !R::HAS_OFFSETS;
 
         // SAFETY: the caller vouches for the CPU and the window. These are the loops that made the
@@ -86,7 +89,7 @@ impl<V: Vector, R: Ring<W, S>, const W: usize, const S: usize, const MOST: usize
         unsafe {
             let mut first_output = 0;
             while first_output < shards.outputs() {
-                let rows = Self::LAYOUT.output_group.min(shards.outputs() - first_output);
+                let rows = output_group.min(shards.outputs() - first_output);
                 let mut first_input = 0;
                 while first_input < shards.inputs() {
                     let end_input = shards.inputs().min(first_input + input_group);

@@ -1,7 +1,7 @@
 //! Turns a matrix into the lists that the staged kernel follows.
 
 use super::rings::OrbitForm;
-use crate::kernel::Matrix;
+use crate::kernel::{Matrix, scratch};
 use alloc::{vec, vec::Vec};
 
 /// What is left of a control word at the end of its row.
@@ -14,8 +14,6 @@ pub struct Layout {
     /// The bytes of one staged input.
     pub(super) slot_len: usize,
     pub(super) most_inputs: usize,
-    /// The outputs whose unfinished sums are kept between groups of inputs.
-    pub(super) output_group: usize,
     /// The bytes of one output's unfinished sums.
     pub(super) sums_len: usize,
     pub(super) classes: usize,
@@ -32,6 +30,8 @@ pub(super) struct Schedule {
     pub offsets: Vec<u16>,
     /// The inputs in each group but the last: as even as the fewest groups allow.
     pub input_group: usize,
+    /// The outputs whose unfinished sums are kept between groups of inputs.
+    pub output_group: usize,
     /// Whether no constant is zero, so that every row comes by every input.
     pub is_dense: bool,
 }
@@ -40,12 +40,14 @@ impl Layout {
     pub(super) fn schedule(&self, Matrix { elements, inputs, outputs }: Matrix) -> Schedule {
         let groups = inputs.div_ceil(self.most_inputs);
         let input_group = inputs.div_ceil(groups);
+        let room = (scratch::MEDIUM - input_group * self.slot_len) / self.sums_len;
+        let output_group = if groups == 1 { outputs } else { outputs.min(room) }.max(1);
         let (mut controls, mut offsets) =
             (Vec::with_capacity(groups * outputs), vec![0; elements.len()]);
         let mut terms = 0;
-        for first_output in (0..outputs).step_by(self.output_group) {
+        for first_output in (0..outputs).step_by(output_group) {
             for columns in elements.chunks(input_group * outputs) {
-                for output in first_output..outputs.min(first_output + self.output_group) {
+                for output in first_output..outputs.min(first_output + output_group) {
                     let control = self
                         .sort_row(columns[output..].iter().step_by(outputs), &mut offsets[terms..]);
                     terms += control.count_ones() as usize - 1;
@@ -53,7 +55,7 @@ impl Layout {
                 }
             }
         }
-        Schedule { controls, offsets, input_group, is_dense: terms == elements.len() }
+        Schedule { controls, offsets, input_group, output_group, is_dense: terms == elements.len() }
     }
 
     /// Writes the offsets of a row in the order of its classes, and returns its control word.

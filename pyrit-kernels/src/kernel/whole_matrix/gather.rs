@@ -12,7 +12,7 @@ pub type Slot<V, const W: usize> = [[V; 2]; W];
 /// The slots, as seen from one of their vectors: each plane then starts with that.
 #[inline(always)]
 pub fn slots<V, const W: usize>(shards: &Shards, vector: usize) -> *mut Slot<V, W> {
-    shards.copies.cast::<V>().wrapping_add(vector).cast()
+    shards.scratch.start().cast::<V>().wrapping_add(vector).cast()
 }
 
 /// Fills a slot from each of the first `inputs`, and returns their sum.

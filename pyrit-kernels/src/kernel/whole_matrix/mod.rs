@@ -6,7 +6,6 @@
 pub mod gather;
 pub mod syndromes;
 
-use super::scratch::with_scratch;
 use super::{Kernel, Matrix, Mode, Shards};
 use syndromes::Solution;
 
@@ -50,8 +49,6 @@ pub struct Shape {
     /// For plain encoding of just this many rows, with up to [`LEAN_COLUMNS`]. It only overwrites, and
     /// neither skips columns nor prefetches, which spares it half of the instructions that are not XORs.
     pub lean: Kernel<Arguments>,
-    /// How often a kernel that does not gather comes by each line of an input, for up to [`FIRST_ROWS`].
-    pub reads: usize,
     /// The size of a [`gather::Slot`] if `kernel` gathers, or else 0.
     pub slot_len: usize,
 }
@@ -76,7 +73,6 @@ pub(crate) struct Unrolled {
     lean: Option<&'static Kernel<Arguments>>,
     arguments: Arguments,
     size: (usize, usize),
-    reads: usize,
     /// 0 unless it gathers.
     pub scratch_len: usize,
     /// As in [`Encoder`], or none if the matrix is not the encoder's.
@@ -96,13 +92,12 @@ impl Encoder {
         let matches = |(index, column): (usize, &[u8])| {
             column.iter().zip(self.rows).all(|(&constant, row)| row[index] == constant)
         };
-        let Shape { kernel, lean, reads, slot_len } = self.shape(inputs, outputs)?;
+        let Shape { kernel, lean, slot_len } = self.shape(inputs, outputs)?;
         elements.chunks(outputs).enumerate().all(matches).then(|| Unrolled {
             kernel,
             lean: (inputs <= LEAN_COLUMNS && outputs <= FIRST_ROWS).then_some(lean),
             arguments: Arguments::new((1 << inputs) - 1, self.swaps_halves, None),
             size: (inputs, outputs),
-            reads: reads * outputs.div_ceil(FIRST_ROWS),
             scratch_len: inputs * slot_len,
             columns: self.columns,
         })
@@ -118,12 +113,12 @@ impl Encoder {
     ) -> Option<Unrolled> {
         let size = (sources.len(), wanted.len());
         let solution = Solution::new(matrix, sources, wanted)?;
-        let &Shape { ref kernel, reads, slot_len, .. } = self.shape(size.0, solution.rows())?;
+        let &Shape { ref kernel, slot_len, .. } = self.shape(size.0, solution.rows())?;
         let data = sources.iter().filter(|&&shard| shard < size.0);
         let columns = data.fold(0, |columns, shard| columns | 1 << shard);
         let arguments = Arguments::new(columns, self.swaps_halves, Some(solution));
         let scratch_len = size.0 * slot_len;
-        Some(Unrolled { kernel, lean: None, arguments, size, reads, scratch_len, columns: &[] })
+        Some(Unrolled { kernel, lean: None, arguments, size, scratch_len, columns: &[] })
     }
 }
 
@@ -135,34 +130,34 @@ impl Unrolled {
         (rows * self.arguments.present, solution.map_or(0, Solution::jumps))
     }
 
-    /// How often it may come by each line of an input without gathering it. 0 if it always gathers.
-    pub(crate) fn reads_in_place(&self) -> usize {
-        if self.lean.is_none() && self.scratch_len > 0 { 0 } else { self.reads }
+    /// The lean kernel, if it can do these shards. It reads them in place, so a crowd is better gathered.
+    #[inline(always)]
+    fn lean_for(&self, shards: &Shards) -> Option<&'static Kernel<Arguments>> {
+        self.lean.filter(|_| {
+            shards.mode == Mode::Overwrite && !shards.prefetch.inputs && !shards.is_crowded
+        })
     }
 
-    /// Does what it can of the planes, and returns where it stopped. With `copies`, it gathers if it can.
+    /// What [`Unrolled::apply`] takes for these shards.
+    #[inline(always)]
+    pub(crate) fn scratch_len_for(&self, shards: &Shards) -> usize {
+        if self.scratch_len > 0 && self.lean_for(shards).is_none() { self.scratch_len } else { 0 }
+    }
+
+    /// Does what it can of the planes, and returns where it stopped.
     ///
     /// # Panics
     ///
-    /// If the number of shards does not fit the matrix.
+    /// If the number of shards or their scratch does not fit the matrix.
     #[inline(always)]
-    pub(crate) fn apply(&self, shards: &Shards, copies: bool) -> usize {
+    pub(crate) fn apply(&self, shards: &Shards) -> usize {
         assert!((shards.inputs(), shards.outputs()) == self.size);
-        let is_plain = shards.mode == Mode::Overwrite && !shards.prefetch.inputs && !copies;
-        let kernel = match self.lean.filter(|_| is_plain) {
-            None if self.scratch_len > 0 => return self.gather(shards),
-            lean => lean.unwrap_or(self.kernel),
-        };
-        // SAFETY: the table proves the CPU. The kernel is for this many rows and this mode, and does not
-        // gather. The arguments name only these shards.
+        let kernel = self.lean_for(shards).unwrap_or_else(|| {
+            shards.require_scratch(self.scratch_len);
+            self.kernel
+        });
+        // SAFETY: the table proves the CPU. The kernel is for this many rows and this mode, and has a slot
+        // for each input if it gathers. The arguments name only these shards.
         unsafe { kernel.run(shards, &self.arguments, 0) }
-    }
-
-    /// [`Unrolled::apply`], once that has checked the shards.
-    fn gather(&self, shards: &Shards) -> usize {
-        with_scratch(self.scratch_len, |copies| {
-            // SAFETY: as there, and the scratch has a slot for each input.
-            unsafe { self.kernel.run(&Shards { copies, ..*shards }, &self.arguments, 0) }
-        })
     }
 }

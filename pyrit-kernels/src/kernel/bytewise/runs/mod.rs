@@ -9,54 +9,86 @@ mod transform;
 
 use super::multiplier::Multiplier;
 use super::{ByteKernels, Products};
-use crate::kernel::scratch::with_scratch;
 use crate::kernel::window::Whole;
 use crate::kernel::{Mode, PLANE_LEN, Shards, Window};
+use crate::thresholds::{self, RUNS_PREFETCH_DISTANCE};
 use crate::vector::Vector;
+use core::ptr;
 pub use list::Runs;
 use list::{OutputRun, Run};
+use transform::Twiddles;
 
-/// Shorter than in the other kernels: with this many shards, lines from further ahead evict each other.
-const PREFETCH_DISTANCE: usize = 512;
-
-/// Runs that are checked for these shards and this kernel, and scratch for their polynomials.
+/// Runs that are checked for these shards and this kernel. Their scratch has a step of each output of one
+/// run, and then for each vector of a step a polynomial for each run of inputs.
 #[derive(Clone, Copy)]
 pub struct Arguments {
     runs: *const Runs,
-    scratch: *mut u8,
-    /// The vectors of each shard that are taken before going on to the next run.
-    vectors: usize,
+    /// The bytes of each shard that are taken before going on to the next run.
+    step: usize,
 }
 
-impl Runs {
-    /// Whole lines, and a few in a row where L1 has the room.
-    fn step(&self) -> usize {
-        ((16 << 10) / (self.inputs.len() * self.run_len * PLANE_LEN)).clamp(1, 4) * PLANE_LEN
+/// Runs, ready for the kernel.
+#[derive(Clone)]
+pub(crate) struct ByRuns {
+    kernels: &'static ByteKernels,
+    runs: Runs,
+    pub step: usize,
+    pub scratch_len: usize,
+}
+
+impl ByRuns {
+    /// # Panics
+    ///
+    /// If the runs have another length than the kernel's.
+    pub fn new(kernels: &'static ByteKernels, runs: Runs, l1_ways: usize) -> ByRuns {
+        assert_eq!(runs.run_len, kernels.run_len);
+        let points = runs.inputs.len() * runs.run_len;
+        let step = thresholds::lines_of_a_run(points, l1_ways) * PLANE_LEN;
+        ByRuns { kernels, step, scratch_len: (runs.run_len + points) * step, runs }
     }
 
-    pub(crate) fn scratch_len(&self) -> usize {
-        self.inputs.len() * self.run_len * self.step()
+    pub fn has_one_output_run(&self) -> bool {
+        self.runs.outputs.len() == 1
+    }
+
+    pub fn run_len(&self) -> usize {
+        self.runs.run_len
     }
 
     /// Does all the bytes or none, and returns where it stopped.
     ///
     /// # Panics
     ///
-    /// If the runs were made for another kernel or another number of shards.
-    pub(crate) fn apply(&self, kernels: &ByteKernels, shards: &Shards) -> usize {
-        assert!(
-            self.run_len == kernels.run_len && (shards.inputs(), shards.outputs()) == self.size
-        );
+    /// If the number of shards or their scratch does not fit the runs.
+    pub fn apply(&self, shards: &Shards) -> usize {
+        assert_eq!((shards.inputs(), shards.outputs()), self.runs.size);
+        shards.require_scratch(self.scratch_len);
         // The last vector overlaps the one before, so it must not be added.
-        if shards.len - shards.start < kernels.vector_len || shards.mode == Mode::Add {
+        if shards.len - shards.start < self.kernels.vector_len || shards.mode == Mode::Add {
             return shards.start;
         }
-        with_scratch(self.scratch_len(), |scratch| {
-            let arguments =
-                Arguments { runs: self, scratch, vectors: self.step() / kernels.vector_len };
-            // SAFETY: the table proves the CPU, and all else that the loop needs was just checked.
-            unsafe { (kernels.runs)(shards, &arguments, shards.start) }
-        })
+        let arguments = Arguments { runs: &self.runs, step: self.step };
+        // SAFETY: the table proves the CPU, and all else that the loop needs was just checked.
+        unsafe { (self.kernels.runs)(shards, &arguments, shards.start) }
+    }
+}
+
+/// Some bytes of each shard: at least a vector. The last vector may overlap the one before.
+#[derive(Clone, Copy)]
+struct Step {
+    start: usize,
+    end: usize,
+}
+
+impl Step {
+    #[inline(always)]
+    fn vectors<V: Vector>(self) -> usize {
+        (self.end - self.start).div_ceil(V::BYTES)
+    }
+
+    #[inline(always)]
+    fn window<V: Vector>(self, vector: usize) -> Whole {
+        Whole { offset: (self.start + vector * V::BYTES).min(self.end - V::BYTES), planes: 1 }
     }
 }
 
@@ -69,50 +101,82 @@ impl Runs {
 #[inline(always)]
 pub unsafe fn run<M: Multiplier, const N: usize>(
     shards: &Shards,
-    &Arguments { runs, scratch, vectors }: &Arguments,
-    start: usize,
+    &Arguments { runs, step: step_len }: &Arguments,
+    mut start: usize,
 ) -> usize {
-    let (width, products, mut offset) = (M::Vector::BYTES, Products::of_bytes(), start);
+    let width = M::Vector::BYTES;
     // SAFETY: as the caller guarantees. No window starts later than a vector before the end, and the
-    // scratch has a polynomial for each of `vectors` and each run of inputs.
+    // scratch has room for each vector of a step.
     unsafe {
-        let (runs, scratch) = (&*runs, scratch.cast::<[M::Vector; N]>());
-        if let ([input], [output]) = (&runs.inputs[..], &runs.outputs[..])
-            && output.terms == [(0, 1)]
-        {
-            // The polynomial is the same on both sides, and never leaves the registers.
-            for offset in (start..shards.len).step_by(width) {
-                let window = Whole { offset: offset.min(shards.len - width), planes: 1 };
-                let mut values = load::<M, N>(shards, input, window, scratch);
-                transform::interpolate::<M, N>(&mut values, products, &input.twiddles);
-                transform::evaluate::<M, N>(&mut values, products, &output.run.twiddles);
-                deliver::<M, N>(shards, &output.run, window, values);
+        let (runs, waiting) = (&*runs, shards.scratch.start());
+        let polynomials = waiting.add(N * step_len).cast::<[M::Vector; N]>();
+        // The polynomial is then the same on both sides, and never leaves the registers.
+        let only_input = match (&runs.inputs[..], &runs.outputs[..]) {
+            ([input], [output]) if output.terms == [(0, 1)] && input.is_at_zero() => {
+                input.first_of_plain
             }
-            return shards.len;
-        }
-        while offset < shards.len {
-            let count = vectors.min((shards.len - offset).div_ceil(width));
-            let window = |vector: usize| Whole {
-                offset: (offset + vector * width).min(shards.len - width),
-                planes: 1,
+            _ => None,
+        };
+        let in_place = shards.mode == Mode::Overwrite && !shards.is_crowded;
+        let mut rows = [ptr::slice_from_raw_parts_mut(waiting, 0); N];
+        let takes_no_scratch =
+            only_input.is_some() && in_place && runs.outputs[0].run.first_of_plain.is_some();
+        let most = if takes_no_scratch { shards.len } else { step_len };
+        while start < shards.len {
+            let step = Step {
+                start: start.min(shards.len - width),
+                end: start + most.min(shards.len - start),
             };
-            for (number, run) in runs.inputs.iter().enumerate() {
-                for vector in 0..count {
-                    let slot = scratch.add(vector * runs.inputs.len() + number);
-                    let mut values = load::<M, N>(shards, run, window(vector), slot);
-                    transform::interpolate::<M, N>(&mut values, products, &run.twiddles);
+            let vectors = step.vectors::<M::Vector>();
+            for (number, run) in runs.inputs.iter().enumerate().skip(only_input.iter().len()) {
+                let twiddles = Twiddles::<M>::new(&run.twiddles);
+                for vector in 0..vectors {
+                    let slot = polynomials.add(vector * runs.inputs.len() + number);
+                    let mut values =
+                        load::<M, N>(shards, run, step.window::<M::Vector>(vector), slot);
+                    transform::interpolate::<M, N, false>(&mut values, &twiddles);
                     slot.write(values);
                 }
             }
             for output in &runs.outputs {
-                for vector in 0..count {
-                    let mut sums =
-                        sum::<M, N>(runs, output, scratch.add(vector * runs.inputs.len()));
-                    transform::evaluate::<M, N>(&mut sums, products, &output.run.twiddles);
-                    deliver::<M, N>(shards, &output.run, window(vector), sums);
+                let first_in_place = output.run.first_of_plain.filter(|_| in_place);
+                let places = match first_in_place {
+                    Some(first) => &*shards.outputs.as_ptr().add(first).cast(),
+                    None => {
+                        // Each row poses as a shard that starts earlier.
+                        for (point, row) in rows.iter_mut().enumerate() {
+                            *row = ptr::slice_from_raw_parts_mut(
+                                waiting.add(point * step_len).wrapping_sub(step.start),
+                                step.end,
+                            );
+                        }
+                        &rows
+                    }
+                };
+                let prefetches = shards.prefetch.outputs && first_in_place.is_some();
+                let twiddles = Twiddles::<M>::new(&output.run.twiddles);
+                if let Some(first) = only_input {
+                    let of_input = Twiddles::<M>::new(&runs.inputs.get_unchecked(0).twiddles);
+                    for vector in 0..vectors {
+                        let window = step.window::<M::Vector>(vector);
+                        let mut values = load_plain(shards, first, window);
+                        transform::interpolate::<M, N, true>(&mut values, &of_input);
+                        transform::evaluate::<M, N>(&mut values, &twiddles);
+                        store(places, prefetches, window, values);
+                    }
+                } else {
+                    for vector in 0..vectors {
+                        let mut sums =
+                            sum::<M, N>(runs, output, polynomials.add(vector * runs.inputs.len()));
+                        transform::evaluate::<M, N>(&mut sums, &twiddles);
+                        store(places, prefetches, step.window::<M::Vector>(vector), sums);
+                    }
+                }
+                if first_in_place.is_none() {
+                    scatter::<M>(shards, &output.run, step, places);
                 }
             }
-            offset += count * width;
+            start = step.end;
         }
     }
     shards.len
@@ -124,7 +188,31 @@ pub unsafe fn run<M: Multiplier, const N: usize>(
 #[inline(always)]
 unsafe fn prefetch<V: Vector>(shard: *const u8, window: Whole) {
     // SAFETY: the caller vouches for the CPU, and any address may be prefetched.
-    unsafe { V::prefetch(shard.wrapping_add(window.offset + PREFETCH_DISTANCE)) }
+    unsafe { V::prefetch(shard.wrapping_add(window.offset + RUNS_PREFETCH_DISTANCE)) }
+}
+
+/// One vector of each input from `first` on.
+///
+/// # Safety
+///
+/// As for [`run`]. Those inputs exist, and the window lies within them.
+#[inline(always)]
+unsafe fn load_plain<V: Vector, const N: usize>(
+    shards: &Shards,
+    first: usize,
+    window: Whole,
+) -> [V; N] {
+    // SAFETY: as the caller guarantees.
+    unsafe {
+        if shards.prefetch.inputs {
+            (0..N).for_each(|point| prefetch::<V>(shards.input(first + point), window));
+        }
+        let mut values = [V::zero(); N];
+        for (point, value) in values.iter_mut().enumerate() {
+            *value = window.load(shards.input(first + point), 0, 0);
+        }
+        values
+    }
 }
 
 /// The scaled inputs of a run, with zeros where it has none. It may use `slot` on the way.
@@ -141,20 +229,14 @@ unsafe fn load<M: Multiplier, const N: usize>(
 ) -> [M::Vector; N] {
     // SAFETY: as the caller guarantees, and a run names only inputs that exist and points below `N`.
     unsafe {
-        let mut values = [M::Vector::zero(); N];
-        if shards.prefetch.inputs {
-            for end in &run.ends {
+        if let Some(first) = run.first_of_plain {
+            return load_plain(shards, first, window);
+        }
+        slot.write([M::Vector::zero(); N]);
+        for end in &run.ends {
+            if shards.prefetch.inputs {
                 prefetch::<M::Vector>(shards.input(end.shard.into()), window);
             }
-        }
-        if let Some(first) = run.first_of_plain {
-            for (point, value) in values.iter_mut().enumerate() {
-                *value = window.load(shards.input(first + point), 0, 0);
-            }
-            return values;
-        }
-        slot.write(values);
-        for end in &run.ends {
             let value = window.load(shards.input(end.shard.into()), 0, 0);
             let scaled = M::times(&value, &M::factor(Products::of_bytes(), end.scale));
             slot.cast::<M::Vector>().add(end.point.into()).write(scaled);
@@ -195,7 +277,8 @@ unsafe fn sum<M: Multiplier, const N: usize>(
                 (&*polynomials.add(usize::from(*first)), &*polynomials.add(usize::from(*second)));
             let (a, b) = (M::factor(products, *a), M::factor(products, *b));
             for (at, sum) in sums.iter_mut().enumerate() {
-                M::Vector::add_two(sum, &M::times(&first[at], &a), &M::times(&second[at], &b));
+                let pair = M::Vector::xor(&M::times(&first[at], &a), &M::times(&second[at], &b));
+                *sum = M::Vector::xor(sum, &pair);
             }
             terms = rest;
         }
@@ -215,33 +298,58 @@ unsafe fn sum<M: Multiplier, const N: usize>(
 
 /// # Safety
 ///
-/// As for [`run`], and the window lies within the shards.
+/// The CPU can run `V`, and the window of each place may be written.
 #[inline(always)]
-unsafe fn deliver<M: Multiplier, const N: usize>(
-    shards: &Shards,
-    run: &Run,
+unsafe fn store<V: Vector, const N: usize>(
+    places: &[*mut [u8]; N],
+    prefetches: bool,
     window: Whole,
-    values: [M::Vector; N],
+    values: [V; N],
 ) {
-    // SAFETY: as the caller guarantees, and a run names only outputs that exist and points below `N`.
+    // SAFETY: as the caller guarantees.
     unsafe {
-        if let (Some(first), Mode::Overwrite) = (run.first_of_plain, shards.mode) {
-            if shards.prefetch.outputs {
-                for end in &run.ends {
-                    prefetch::<M::Vector>(shards.output(end.shard.into()), window);
-                }
-            }
-            for (point, value) in values.into_iter().enumerate() {
-                shards.overwrite(first + point, window, [[value]]);
-            }
-            return;
+        if prefetches {
+            places.iter().for_each(|place| prefetch::<V>(place.cast(), window));
         }
-        // A copy of its own, so that only this branch takes the values out of the registers.
-        let values = core::hint::black_box(values);
+        for (place, value) in places.iter().zip(&values) {
+            window.store(place.cast(), 0, 0, value);
+        }
+    }
+}
+
+/// Delivers a whole step of one output after another. Stores that take turns among a crowd of shards are
+/// half as fast.
+///
+/// # Safety
+///
+/// As for [`run`], and `rows` has the values of this step at each point of the run.
+#[inline(always)]
+unsafe fn scatter<M: Multiplier>(shards: &Shards, run: &Run, step: Step, rows: &[*mut [u8]]) {
+    let width = M::Vector::BYTES;
+    // SAFETY: as the caller guarantees, and a run names only outputs that exist and its own points.
+    unsafe {
         for end in &run.ends {
-            let factor = M::factor(Products::of_bytes(), end.scale);
-            let scaled = M::times(values.get_unchecked(usize::from(end.point)), &factor);
-            shards.emit(end.shard.into(), window, [[scaled]]);
+            let (row, output) =
+                (rows.get_unchecked(usize::from(end.point)).cast::<u8>(), end.shard.into());
+            let (mut offset, factor) = (step.start, M::factor(Products::of_bytes(), end.scale));
+            while step.end - offset >= 4 * width {
+                let (window, mut values) = (Whole { offset, planes: 1 }, [[M::Vector::zero()]; 4]);
+                for (vector, [value]) in values.iter_mut().enumerate() {
+                    *value = window.load(row, vector, 0);
+                }
+                if end.scale != 1 {
+                    for [value] in &mut values {
+                        *value = M::times(value, &factor);
+                    }
+                }
+                shards.emit(output, window, values);
+                offset += 4 * width;
+            }
+            while offset < step.end {
+                let window = Whole { offset: offset.min(step.end - width), planes: 1 };
+                shards.emit(output, window, [[M::times(&window.load(row, 0, 0), &factor)]]);
+                offset += width;
+            }
         }
     }
 }
