@@ -4,6 +4,8 @@ mod any_matrix;
 mod backends;
 mod bytewise;
 mod corruption;
+#[cfg(unix)]
+mod differential;
 mod errors;
 mod fourier;
 mod golden;

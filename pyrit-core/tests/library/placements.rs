@@ -52,7 +52,7 @@ fn every_packet_length() {
     }
 }
 
-/// The manual and the C header promise this much. Only an optimized build keeps to it.
+/// The manual and the C header promise this much for `Fourier`. Only an optimized build keeps to it.
 #[test]
 #[cfg(not(target_family = "wasm"))]
 #[cfg_attr(debug_assertions, ignore = "`cargo xtask ci` runs it in a release build")]
