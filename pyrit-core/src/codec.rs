@@ -149,10 +149,11 @@ impl Codec {
         data: &[impl AsRef<[u8]>],
         parity: &[impl AsRef<[u8]>],
     ) -> Result<bool, Error> {
-        let (mut inputs, mut outputs) = (List::new(), List::new());
-        shards::borrow(&mut inputs, "data", data, self.shape.data)?;
-        shards::borrow(&mut outputs, "parity", parity, self.shape.parity)?;
-        self.encoder().compare(&inputs, &outputs)
+        let mut all = List::new();
+        shards::borrow(&mut all, "data", data, self.shape.data)?;
+        shards::borrow(&mut all, "parity", parity, self.shape.parity)?;
+        let (inputs, outputs) = all.split_at(self.shape.data);
+        self.encoder().compare(inputs, outputs)
     }
 
     /// Works out how to compute the shards `wanted`, data or parity, from `k` of those `present`.

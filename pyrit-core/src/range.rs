@@ -1,10 +1,14 @@
 //! Rebuilding a byte range from the blocks around it.
 
-use crate::shards::{self, List};
+use crate::shards;
 use crate::{Error, Plan};
 use alloc::{vec, vec::Vec};
+use arrayvec::ArrayVec;
 use core::ops::Range;
 use pyrit_kernels::Outputs;
+
+/// Two longer lists would not fit a small stack beside the kernels' scratch.
+const SHORT_LIST: usize = 128;
 
 impl Plan {
     /// The bytes to fetch from each source in order to rebuild the bytes `wanted` of shards that are
@@ -56,9 +60,23 @@ impl Plan {
         inputs: &[impl AsRef<[u8]>],
         outputs: &mut [impl AsMut<[u8]>],
     ) -> Result<(), Error> {
-        let (mut sources, mut targets) = (List::new(), List::new());
-        shards::borrow(&mut sources, "inputs", inputs, self.sources.len())?;
-        shards::borrow_mut(&mut targets, "outputs", outputs, self.wanted.len())?;
+        shards::check_count("inputs", inputs.len(), self.sources.len())?;
+        shards::check_count("outputs", outputs.len(), self.wanted.len())?;
+        let is_short = inputs.len().max(outputs.len()) <= SHORT_LIST;
+        let (inputs, outputs) =
+            (inputs.iter().map(AsRef::as_ref), outputs.iter_mut().map(AsMut::as_mut));
+        if !is_short {
+            return self.overwrite_range(
+                wanted,
+                shard_len,
+                &Vec::from_iter(inputs),
+                &mut Vec::from_iter(outputs),
+            );
+        }
+        let (mut sources, mut targets) =
+            (ArrayVec::<_, SHORT_LIST>::new(), ArrayVec::<_, SHORT_LIST>::new());
+        sources.extend(inputs);
+        targets.extend(outputs);
         self.overwrite_range(wanted, shard_len, &sources, &mut targets)
     }
 

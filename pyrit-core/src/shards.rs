@@ -12,7 +12,7 @@ use pyrit_kernels::MAX_SHARDS;
 /// An entry for each shard, on the stack. Lists are filled in place, as moving one copies 4 KiB.
 pub(crate) type List<T> = ArrayVec<T, MAX_SHARDS>;
 
-/// Fills `list` with the bytes of the argument `name`, which must hold `count` shards.
+/// Adds to `list` the bytes of the argument `name`, which must hold `count` shards.
 #[inline]
 pub(crate) fn borrow<'a>(
     list: &mut List<&'a [u8]>,

@@ -6,7 +6,7 @@ use crate::guard_pages::fenced_pages;
 use crate::large::long_stripe;
 use crate::support::*;
 use fastrand::Rng;
-use pyrit_core::{Codec, Construction};
+use pyrit_core::{Codec, Construction, Matrix, Transform};
 
 const LONGEST: usize = 5 * 4096;
 
@@ -181,5 +181,20 @@ fn calls_fit_64_kib_of_stack() {
             };
             std::thread::Builder::new().stack_size(64 << 10).spawn(work).unwrap().join().unwrap();
         }
+    }
+}
+
+#[test]
+#[cfg_attr(debug_assertions, ignore = "`cargo xtask ci` runs it in a release build")]
+fn the_largest_matrices_fit_64_kib_of_stack() {
+    for field in FIELDS.into_iter().chain([pyrit_core::Field::Bytes]) {
+        let elements: Vec<_> = (0..256 * 256).map(|at| (at % 251 % field.size()) as u8).collect();
+        let plan = Matrix::new(field, 256, 256, &elements).unwrap().plan(Transform::Embedding);
+        let work = move || {
+            let mut outputs = vec![vec![1; 4800]; 256];
+            plan.with_streaming(true).apply(&vec![vec![0; 4800]; 256], &mut outputs).unwrap();
+            assert_eq!(outputs, vec![vec![0; 4800]; 256]);
+        };
+        std::thread::Builder::new().stack_size(64 << 10).spawn(work).unwrap().join().unwrap();
     }
 }

@@ -8,11 +8,14 @@ use core::ptr;
 /// Each page of a frame is touched on the way in, which a packet would notice.
 const SMALL: usize = 15 * 1024;
 
-/// The most that leaves a call's other frames room on a stack of 64 KiB.
-pub(crate) const MEDIUM: usize = 46 * 1024;
+/// The most that leaves the longest lists of shards room on a stack of 64 KiB.
+pub(crate) const MEDIUM: usize = 38 * 1024;
+
+/// The same for the lists of a code, which has half as many shards as a matrix can.
+pub(crate) const LARGE: usize = 46 * 1024;
 
 /// Only the ring's FFT takes this much.
-pub(crate) const LARGE: usize = 64 * 1024;
+pub(crate) const HUGE: usize = 64 * 1024;
 
 #[repr(C, align(64))]
 struct Aligned<const LEN: usize>([u8; LEN]);
@@ -53,16 +56,18 @@ impl Scratch<'_> {
 ///
 /// # Panics
 ///
-/// If that is more than [`LARGE`].
+/// If that is more than [`HUGE`].
 #[inline(always)]
 pub(crate) fn on_the_stack<T>(len: usize, work: impl FnOnce(Scratch) -> T) -> T {
     if len <= SMALL {
         in_frame::<SMALL, T>(work)
     } else if len <= MEDIUM {
         in_frame::<MEDIUM, T>(work)
-    } else {
-        assert!(len <= LARGE);
+    } else if len <= LARGE {
         in_frame::<LARGE, T>(work)
+    } else {
+        assert!(len <= HUGE);
+        in_frame::<HUGE, T>(work)
     }
 }
 

@@ -9,7 +9,7 @@ use crate::vector::Vector;
 use arrayvec::ArrayVec;
 use core::ptr;
 
-const MOST_OUTPUTS: usize = 48;
+const MOST_OUTPUTS: usize = 24;
 
 /// [`run`], with the target features switched on.
 pub type Entry = unsafe fn(&Shards, &Tile);

@@ -132,7 +132,7 @@ impl Program {
     fn streamed_tiles(&self, shards: &Shards) -> Option<(usize, usize)> {
         let len = LEAST_STREAMED_TILE.next_multiple_of(self.step);
         let scratch_len = Streamer::scratch_len(self.kernels, shards, len)?;
-        let frame = if let Body::Fourier(_) = self.body { scratch::LARGE } else { scratch::MEDIUM };
+        let frame = if let Body::Fourier(_) = self.body { scratch::HUGE } else { scratch::MEDIUM };
         (scratch_len <= MOST_STREAMED_LEN && scratch_len + self.scratch_len <= frame)
             .then_some((len, scratch_len))
     }

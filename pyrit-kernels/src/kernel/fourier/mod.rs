@@ -99,7 +99,7 @@ impl Fourier {
     /// `None` if the scratch has no room for the network's slots.
     pub(crate) fn new(shape: &'static Shape, network: &Network) -> Option<Fourier> {
         let scratch_len = network.slots() * shape.slot_len;
-        (scratch_len <= scratch::LARGE).then(|| Fourier {
+        (scratch_len <= scratch::HUGE).then(|| Fourier {
             shape,
             steps: network.needed_steps(),
             size: network.size(),

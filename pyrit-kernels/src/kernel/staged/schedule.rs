@@ -1,7 +1,7 @@
 //! Turns a matrix into the lists that the staged kernel follows.
 
 use super::rings::OrbitForm;
-use crate::kernel::{Matrix, scratch};
+use crate::kernel::{MAX_SHARDS, Matrix, scratch};
 use alloc::{vec, vec::Vec};
 
 /// What is left of a control word at the end of its row.
@@ -40,7 +40,8 @@ impl Layout {
     pub(super) fn schedule(&self, Matrix { elements, inputs, outputs }: Matrix) -> Schedule {
         let groups = inputs.div_ceil(self.most_inputs);
         let input_group = inputs.div_ceil(groups);
-        let room = (scratch::MEDIUM - input_group * self.slot_len) / self.sums_len;
+        let frame = if inputs + outputs <= MAX_SHARDS { scratch::LARGE } else { scratch::MEDIUM };
+        let room = (frame - input_group * self.slot_len) / self.sums_len;
         let output_group = if groups == 1 { outputs } else { outputs.min(room) }.max(1);
         let (mut controls, mut offsets) =
             (Vec::with_capacity(groups * outputs), vec![0; elements.len()]);
