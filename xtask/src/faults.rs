@@ -35,9 +35,9 @@ const FAULTS: &[[&str; 4]] = &[
     ],
     [
         "a dropped tail",
-        "pyrit-kernels/src/plan/program.rs",
-        "if done < shards.end() {\n            let (start",
-        "if done + 1 < shards.end() {\n            let (start",
+        "pyrit-kernels/src/plan/run.rs",
+        "if done < shards.end() {\n            self.finish(shards",
+        "if done + 1 < shards.end() {\n            self.finish(shards",
     ],
     [
         "a wanted parity shard without the data that is left",
@@ -48,8 +48,8 @@ const FAULTS: &[[&str; 4]] = &[
     [
         "a streamed output without its last bytes",
         "pyrit-kernels/src/kernel/stream.rs",
-        "is_last: tile.len == end",
-        "is_last: false",
+        "tile.add(len - skew), skew)",
+        "tile.add(len - skew), 0)",
     ],
     [
         "a read past the last plane",
