@@ -1,0 +1,146 @@
+//! The encoder and its result.
+
+use crate::Error;
+use crate::rows::Rows;
+use crate::shape::{self, Shape};
+use core::ops::Range;
+use pyrit_core::WideCodec;
+
+/// Collects the original shards of a stripe and encodes them, one stripe after another.
+///
+/// ```
+/// let mut encoder = pyrit_rs_simd::ReedSolomonEncoder::new(2, 1, 2)?;
+/// encoder.add_original_shard([1, 2])?;
+/// encoder.add_original_shard([4, 4])?;
+/// assert_eq!(encoder.encode()?.recovery(0), Some(&[5, 6][..]));
+/// # Ok::<(), pyrit_rs_simd::Error>(())
+/// ```
+pub struct ReedSolomonEncoder {
+    shape: Shape,
+    codec: WideCodec,
+    rows: Rows,
+    received: usize,
+}
+
+impl ReedSolomonEncoder {
+    /// An encoder for stripes of that shape, with `shard_bytes` in each shard.
+    ///
+    /// # Errors
+    ///
+    /// If the shape is not [supported](Self::supports), or `shard_bytes` is zero or odd.
+    pub fn new(
+        original_count: usize,
+        recovery_count: usize,
+        shard_bytes: usize,
+    ) -> Result<Self, Error> {
+        let shape = Shape::new(original_count, recovery_count, shard_bytes)?;
+        let mut rows = Rows::default();
+        rows.fit(shape);
+        Ok(ReedSolomonEncoder { shape, codec: shape.codec(), rows, received: 0 })
+    }
+
+    /// Makes it as [new](Self::new), but keeps its memory.
+    ///
+    /// # Errors
+    ///
+    /// As for that.
+    pub fn reset(
+        &mut self,
+        original_count: usize,
+        recovery_count: usize,
+        shard_bytes: usize,
+    ) -> Result<(), Error> {
+        let shape = Shape::new(original_count, recovery_count, shard_bytes)?;
+        self.rows.fit(shape);
+        shape.refit(&mut self.codec);
+        (self.shape, self.received) = (shape, 0);
+        Ok(())
+    }
+
+    /// Whether neither count is zero, and their sum is at most 65,536 with the smaller rounded up to a
+    /// power of two.
+    pub fn supports(original_count: usize, recovery_count: usize) -> bool {
+        shape::check_counts(original_count, recovery_count).is_ok()
+    }
+
+    /// Copies in the next original shard.
+    ///
+    /// # Errors
+    ///
+    /// If the stripe has all of them, or the length is wrong.
+    pub fn add_original_shard<T: AsRef<[u8]>>(&mut self, original_shard: T) -> Result<(), Error> {
+        let shard = original_shard.as_ref();
+        self.shape.check_next(self.received, shard.len())?;
+        self.rows.set(self.received, shard);
+        self.received += 1;
+        Ok(())
+    }
+
+    /// Computes the recovery shards. The next stripe begins when the result is dropped.
+    ///
+    /// # Errors
+    ///
+    /// If original shards are missing.
+    pub fn encode(&mut self) -> Result<EncoderResult<'_>, Error> {
+        let Shape { originals, recoveries, .. } = self.shape;
+        shape::check_complete(originals, self.received)?;
+        self.rows.lend(0..originals, originals, recoveries, |data, parity| {
+            self.codec.encode(data, parity).expect("the rows fit the codec");
+        });
+        Ok(EncoderResult { encoder: self })
+    }
+}
+
+/// The recovery shards, from [`ReedSolomonEncoder::encode`].
+pub struct EncoderResult<'a> {
+    encoder: &'a mut ReedSolomonEncoder,
+}
+
+impl EncoderResult<'_> {
+    /// The recovery shard `index`, if there are that many.
+    #[inline]
+    pub fn recovery(&self, index: usize) -> Option<&[u8]> {
+        self.recovery_iter().nth(index)
+    }
+
+    /// All recovery shards, in their order.
+    #[inline]
+    pub fn recovery_iter(&self) -> Recovery<'_> {
+        let ReedSolomonEncoder { shape, rows, .. } = &*self.encoder;
+        Recovery { rows, left: shape.originals..shape.total() }
+    }
+}
+
+impl Drop for EncoderResult<'_> {
+    #[inline]
+    fn drop(&mut self) {
+        self.encoder.received = 0;
+    }
+}
+
+/// The iterator of [`EncoderResult::recovery_iter`].
+pub struct Recovery<'a> {
+    rows: &'a Rows,
+    left: Range<usize>,
+}
+
+impl<'a> Iterator for Recovery<'a> {
+    type Item = &'a [u8];
+
+    #[inline]
+    fn next(&mut self) -> Option<&'a [u8]> {
+        self.left.next().map(|row| self.rows.get(row))
+    }
+
+    #[inline]
+    fn nth(&mut self, n: usize) -> Option<&'a [u8]> {
+        self.left.nth(n).map(|row| self.rows.get(row))
+    }
+
+    #[inline]
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.left.size_hint()
+    }
+}
+
+impl ExactSizeIterator for Recovery<'_> {}
