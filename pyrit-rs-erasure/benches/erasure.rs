@@ -5,9 +5,10 @@ mod race;
 use race::{Call, Case};
 use std::hint::black_box;
 
-const JOBS: [&str; 7] = [
+const JOBS: [&str; 8] = [
     "encode",
     "rebuild",
+    "rebuild None",
     "new, encode",
     "new, rebuild",
     "verify",
@@ -41,6 +42,14 @@ macro_rules! calls_of {
                 "rebuild" => {
                     let mut shards = flagged(shards);
                     Box::new(move || codec.reconstruct_data(&mut shards).unwrap())
+                }
+                "rebuild None" => {
+                    let mut shards = Vec::from_iter(shards.into_iter().map(Some));
+                    let present = race::present(k, r);
+                    Box::new(move || {
+                        (0..k).filter(|&at| !present[at]).for_each(|at| shards[at] = None);
+                        codec.reconstruct_data(&mut shards).unwrap();
+                    })
                 }
                 "new, rebuild" => {
                     let mut shards = flagged(shards);

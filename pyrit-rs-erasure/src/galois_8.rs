@@ -6,7 +6,7 @@ use crate::kernels::{self, Kernels};
 pub use crate::tables::*;
 
 /// Below this many bytes, a call of the kernels takes longer than looking each product up.
-const LEAST_FOR_KERNELS: usize = 64;
+const LEAST_FOR_KERNELS: usize = 128;
 
 /// GF(2^8) modulo x⁸ + x⁴ + x³ + x² + 1.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

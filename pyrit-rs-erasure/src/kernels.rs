@@ -12,8 +12,15 @@ use spin::RwLock;
 /// Enough for each way to lose two of 23 shards.
 const MOST_PLANS: usize = 256;
 
+const LINE: usize = 64;
+/// From this length on, alignment saves more than one more call takes.
+const LEAST_ALIGNED: usize = 8192;
+
+#[repr(align(64))]
+struct OnALine<T>(T);
+
 /// To add a shard to the parity is to change it from zeros. This many of them stay in L1.
-static ZEROS: [u8; 8192] = [0; 8192];
+static ZEROS: OnALine<[u8; 16384]> = OnALine([0; _]);
 
 /// The sources and the wanted shards, with a bit for each.
 type Pattern = [[u64; 4]; 2];
@@ -118,10 +125,14 @@ fn add(
     shard: &[u8],
     parity: &mut [impl AsMut<[u8]>],
 ) -> Result<(), Error> {
-    for (piece, offset) in shard.chunks(ZEROS.len()).zip((0..).step_by(ZEROS.len())) {
-        codec
-            .update_range(index, offset, &ZEROS[..piece.len()], piece, parity)
-            .map_err(changed_length)?;
+    // A vector that straddles two lines takes twice as long, so a long shard is first taken up to a line.
+    let to_a_line = parity[0].as_mut().as_ptr().addr().wrapping_neg() % LINE;
+    let (head, rest) = shard.split_at(if shard.len() >= LEAST_ALIGNED { to_a_line } else { 0 });
+    let mut offset = 0;
+    for piece in head.chunks(LINE).chain(rest.chunks(ZEROS.0.len())) {
+        let zeros = &ZEROS.0[..piece.len()];
+        codec.update_range(index, offset, zeros, piece, parity).map_err(changed_length)?;
+        offset += piece.len();
     }
     Ok(())
 }

@@ -201,7 +201,7 @@ pub fn arithmetic(seed: u64) -> Log {
             ]
         };
         note("operations", &Vec::from_iter((0..=255).flat_map(with)));
-        for len in [random.usize(1..64), random.usize(64..300), 100 * usize::from(a) + 1] {
+        for len in [random.usize(1..128), random.usize(128..300), 100 * usize::from(a) + 1] {
             let (mut input, mut out) = (vec![0; len], vec![0; len]);
             for multiply in [Bytes::mul_slice, Bytes::mul_slice_add] {
                 random.fill(&mut input);
