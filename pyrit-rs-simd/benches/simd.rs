@@ -6,8 +6,8 @@ mod race;
 use race::{Call, Case};
 use std::hint::black_box;
 
-const JOBS: [&str; 6] =
-    ["encode", "rebuild", "new, encode", "new, rebuild", "encode()", "decode()"];
+const JOBS: [&str; 7] =
+    ["encode", "rebuild", "none lost", "new, encode", "new, rebuild", "encode()", "decode()"];
 const CASES: [Case; 10] = [
     (2, 1, 64),
     (4, 2, 1024),
@@ -34,6 +34,10 @@ macro_rules! calls_of {
             };
             let (originals, recoveries) =
                 (left(data.clone(), 0), left(encode(k, r, &data).unwrap(), k));
+            let (originals, recoveries) = match job {
+                "none lost" => (data.iter().cloned().enumerate().collect(), vec![]),
+                _ => (originals, recoveries),
+            };
             match job {
                 "encode()" => Box::new(move || drop(black_box(encode(k, r, &data).unwrap()))),
                 "decode()" => Box::new(move || {

@@ -82,10 +82,11 @@ impl Arrivals {
     /// Lists the `lost` originals, and works out how to restore them if there are any.
     pub fn plan(
         &self,
-        codec: &WideCodec,
+        shape: Shape,
+        codec: &mut Option<WideCodec>,
         lost: &mut Vec<usize>,
     ) -> Result<Option<WidePlan>, Error> {
-        let needed = codec.data_shards();
+        let needed = shape.originals;
         if self.count() < needed {
             return Err(Error::NotEnoughShards {
                 original_count: needed,
@@ -103,6 +104,6 @@ impl Arrivals {
         sources.extend(
             (0..self.ranks.len()).filter(|&number| self.ranks[number] != ABSENT).take(needed),
         );
-        Ok(Some(codec.plan(&sources, lost).expect("there are enough sources")))
+        Ok(Some(shape.refit(codec).plan(&sources, lost).expect("there are enough sources")))
     }
 }

@@ -22,7 +22,7 @@ use pyrit_core::WideCodec;
 /// ```
 pub struct ReedSolomonDecoder {
     shape: Shape,
-    codec: WideCodec,
+    codec: Option<WideCodec>,
     /// The shards in the order of their arrival, and then the restored ones.
     rows: Rows,
     arrivals: Arrivals,
@@ -42,8 +42,7 @@ impl ReedSolomonDecoder {
     ) -> Result<Self, Error> {
         let shape = Shape::new(original_count, recovery_count, shard_bytes)?;
         let (rows, arrivals, restored) = Default::default();
-        let mut decoder =
-            ReedSolomonDecoder { shape, codec: shape.codec(), rows, arrivals, restored };
+        let mut decoder = ReedSolomonDecoder { shape, codec: None, rows, arrivals, restored };
         decoder.start(shape);
         Ok(decoder)
     }
@@ -63,8 +62,7 @@ impl ReedSolomonDecoder {
     }
 
     fn start(&mut self, shape: Shape) {
-        self.rows.fit(shape);
-        shape.refit(&mut self.codec);
+        self.rows.fit(shape.total(), shape.len);
         self.arrivals.clear(shape);
         self.shape = shape;
     }
@@ -112,7 +110,7 @@ impl ReedSolomonDecoder {
     ///
     /// If fewer shards came than there are originals.
     pub fn decode(&mut self) -> Result<DecoderResult<'_>, Error> {
-        if let Some(plan) = self.arrivals.plan(&self.codec, &mut self.restored)? {
+        if let Some(plan) = self.arrivals.plan(self.shape, &mut self.codec, &mut self.restored)? {
             let sources = plan.sources().iter().map(|&number| self.arrivals.rank(number));
             self.rows.lend(
                 sources,

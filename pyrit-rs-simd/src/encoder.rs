@@ -17,7 +17,8 @@ use pyrit_core::WideCodec;
 /// ```
 pub struct ReedSolomonEncoder {
     shape: Shape,
-    codec: WideCodec,
+    codec: Option<WideCodec>,
+    /// The originals and then the recovery shards, or just their XOR if that is all it takes.
     rows: Rows,
     received: usize,
 }
@@ -28,15 +29,17 @@ impl ReedSolomonEncoder {
     /// # Errors
     ///
     /// If the shape is not [supported](Self::supports), or `shard_bytes` is zero or odd.
+    #[inline]
     pub fn new(
         original_count: usize,
         recovery_count: usize,
         shard_bytes: usize,
     ) -> Result<Self, Error> {
         let shape = Shape::new(original_count, recovery_count, shard_bytes)?;
-        let mut rows = Rows::default();
-        rows.fit(shape);
-        Ok(ReedSolomonEncoder { shape, codec: shape.codec(), rows, received: 0 })
+        let mut encoder =
+            ReedSolomonEncoder { shape, codec: None, rows: Rows::default(), received: 0 };
+        encoder.start(shape);
+        Ok(encoder)
     }
 
     /// Makes it as [new](Self::new), but keeps its memory.
@@ -50,11 +53,13 @@ impl ReedSolomonEncoder {
         recovery_count: usize,
         shard_bytes: usize,
     ) -> Result<(), Error> {
-        let shape = Shape::new(original_count, recovery_count, shard_bytes)?;
-        self.rows.fit(shape);
-        shape.refit(&mut self.codec);
+        Shape::new(original_count, recovery_count, shard_bytes).map(|shape| self.start(shape))
+    }
+
+    #[inline]
+    fn start(&mut self, shape: Shape) {
+        self.rows.fit(if shape.is_xor() { 1 } else { shape.total() }, shape.len);
         (self.shape, self.received) = (shape, 0);
-        Ok(())
     }
 
     /// Whether neither count is zero, and their sum is at most 65,536 with the smaller rounded up to a
@@ -71,7 +76,10 @@ impl ReedSolomonEncoder {
     pub fn add_original_shard<T: AsRef<[u8]>>(&mut self, original_shard: T) -> Result<(), Error> {
         let shard = original_shard.as_ref();
         self.shape.check_next(self.received, shard.len())?;
-        self.rows.set(self.received, shard);
+        match self.received {
+            1.. if self.shape.is_xor() => self.rows.add(0, shard),
+            row => self.rows.set(row, shard),
+        }
         self.received += 1;
         Ok(())
     }
@@ -84,10 +92,18 @@ impl ReedSolomonEncoder {
     pub fn encode(&mut self) -> Result<EncoderResult<'_>, Error> {
         let Shape { originals, recoveries, .. } = self.shape;
         shape::check_complete(originals, self.received)?;
-        self.rows.lend(0..originals, originals, recoveries, |data, parity| {
-            self.codec.encode(data, parity).expect("the rows fit the codec");
-        });
+        if !self.shape.is_xor() {
+            let codec = self.shape.refit(&mut self.codec);
+            self.rows.lend(0..originals, originals, recoveries, |data, parity| {
+                codec.encode(data, parity).expect("the rows fit the codec");
+            });
+        }
         Ok(EncoderResult { encoder: self })
+    }
+
+    #[inline]
+    fn recovery(&self, index: usize) -> &[u8] {
+        self.rows.get(if self.shape.is_xor() { 0 } else { self.shape.originals + index })
     }
 }
 
@@ -106,8 +122,7 @@ impl EncoderResult<'_> {
     /// All recovery shards, in their order.
     #[inline]
     pub fn recovery_iter(&self) -> Recovery<'_> {
-        let ReedSolomonEncoder { shape, rows, .. } = &*self.encoder;
-        Recovery { rows, left: shape.originals..shape.total() }
+        Recovery { encoder: self.encoder, left: 0..self.encoder.shape.recoveries }
     }
 }
 
@@ -120,7 +135,7 @@ impl Drop for EncoderResult<'_> {
 
 /// The iterator of [`EncoderResult::recovery_iter`].
 pub struct Recovery<'a> {
-    rows: &'a Rows,
+    encoder: &'a ReedSolomonEncoder,
     left: Range<usize>,
 }
 
@@ -129,12 +144,12 @@ impl<'a> Iterator for Recovery<'a> {
 
     #[inline]
     fn next(&mut self) -> Option<&'a [u8]> {
-        self.left.next().map(|row| self.rows.get(row))
+        self.left.next().map(|index| self.encoder.recovery(index))
     }
 
     #[inline]
     fn nth(&mut self, n: usize) -> Option<&'a [u8]> {
-        self.left.nth(n).map(|row| self.rows.get(row))
+        self.left.nth(n).map(|index| self.encoder.recovery(index))
     }
 
     #[inline]

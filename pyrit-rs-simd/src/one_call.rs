@@ -1,8 +1,8 @@
-//! Encoding and decoding in one call. The shards are read where they lie, and are never copied.
+//! Encoding and decoding in one call. The shards are read where they lie.
 
 use crate::arrivals::Arrivals;
 use crate::shape::{self, Shape};
-use crate::{Error, List};
+use crate::{Error, List, ReedSolomonEncoder};
 use alloc::{collections::BTreeMap, vec, vec::Vec};
 use core::iter::once;
 
@@ -13,7 +13,7 @@ const STEADY: &str = "a shard keeps its length";
 ///
 /// # Errors
 ///
-/// If the shape is not [supported](crate::ReedSolomonEncoder::supports), the number of shards is wrong, or
+/// If the shape is not [supported](ReedSolomonEncoder::supports), the number of shards is wrong, or
 /// their lengths differ, are zero or are odd.
 pub fn encode<T>(
     original_count: usize,
@@ -29,6 +29,11 @@ where
     let none = Error::TooFewOriginalShards { original_count, original_received_count: 0 };
     let first = original.next().ok_or(none)?;
     let shape = Shape::new(original_count, recovery_count, first.as_ref().len())?;
+    if shape.is_xor() {
+        let mut encoder = ReedSolomonEncoder::new(original_count, recovery_count, shape.len)?;
+        once(first).chain(original).try_for_each(|shard| encoder.add_original_shard(shard))?;
+        return Ok(encoder.encode()?.recovery_iter().map(Vec::from).collect());
+    }
     let mut data = Vec::with_capacity(original_count);
     for shard in once(first).chain(original) {
         shape.check_next(data.len(), shard.as_ref().len())?;
@@ -47,7 +52,7 @@ where
 ///
 /// # Errors
 ///
-/// If the shape is not [supported](crate::ReedSolomonEncoder::supports), there are fewer shards than
+/// If the shape is not [supported](ReedSolomonEncoder::supports), there are fewer shards than
 /// `original_count`, an index is out of range or repeated, or lengths differ, are zero or are odd.
 pub fn decode<O, R, OT, RT>(
     original_count: usize,
@@ -86,7 +91,9 @@ where
     }
 
     let mut lost = Vec::new();
-    let Some(plan) = arrivals.plan(&shape.codec(), &mut lost)? else { return Ok(BTreeMap::new()) };
+    let Some(plan) = arrivals.plan(shape, &mut None, &mut lost)? else {
+        return Ok(BTreeMap::new());
+    };
     let by_rank =
         |rank: usize| data.get(rank).map_or_else(|| parity[rank - data.len()].as_ref(), OT::as_ref);
     let inputs: List<_> =

@@ -1,7 +1,6 @@
 //! The shards of an encoder or a decoder, in one allocation.
 
 use crate::List;
-use crate::shape::Shape;
 use alloc::vec::Vec;
 
 const LINE: usize = 64;
@@ -12,23 +11,22 @@ const LINE: usize = 64;
 #[derive(Default)]
 pub struct Rows {
     bytes: Vec<u8>,
-    /// Where row 0 is, which is on a cache line.
+    /// Where row 0 is. Each row starts on a cache line.
     start: usize,
     stride: usize,
     len: usize,
 }
 
 impl Rows {
-    /// Keeps the memory if it is enough.
-    pub fn fit(&mut self, shape: Shape) {
-        // With an odd number of lines from row to row, the rows spread over all sets of the caches.
-        let stride = (shape.len.div_ceil(LINE) | 1).saturating_mul(LINE);
-        let size = stride.saturating_mul(shape.total()).saturating_add(LINE);
+    /// Makes room for `count` rows of `len` bytes. Keeps the memory if it is enough.
+    pub fn fit(&mut self, count: usize, len: usize) {
+        let stride = len.div_ceil(LINE).saturating_mul(LINE);
+        let size = stride.saturating_mul(count).saturating_add(LINE);
         if size > self.bytes.capacity() {
             self.bytes = Vec::with_capacity(size);
         }
         self.start = self.bytes.as_ptr().addr().wrapping_neg() % LINE;
-        (self.stride, self.len) = (stride, shape.len);
+        (self.stride, self.len) = (stride, len);
     }
 
     #[inline]
@@ -47,6 +45,12 @@ impl Rows {
                 self.bytes.extend_from_slice(shard);
             }
         }
+    }
+
+    /// Adds `shard` to a row that has been set.
+    pub fn add(&mut self, row: usize, shard: &[u8]) {
+        let offset = self.offset(row);
+        self.bytes[offset..].iter_mut().zip(shard).for_each(|(sum, byte)| *sum ^= byte);
     }
 
     /// Lends `work` the rows `inputs`, which are among the first `filled`, and the `outputs` rows after those.

@@ -33,16 +33,24 @@ impl Shape {
         self.originals + self.recoveries
     }
 
+    /// With one shard on either side every factor is 1, so each recovery shard is the XOR of the originals.
+    /// That takes less time than calling a codec.
+    #[inline]
+    pub fn is_xor(self) -> bool {
+        self.originals == 1 || self.recoveries == 1
+    }
+
     pub fn codec(self) -> WideCodec {
         WideCodec::new(self.originals, self.recoveries, WideCode::ReedSolomonSimd)
             .expect("the counts were checked")
     }
 
-    /// Leaves a codec that fits, as it has its plan and scratch already.
-    pub fn refit(self, codec: &mut WideCodec) {
-        if (codec.data_shards(), codec.parity_shards()) != (self.originals, self.recoveries) {
-            *codec = self.codec();
-        }
+    /// The codec for this shape. One that was kept and fits has its plan and scratch already.
+    #[inline]
+    pub fn refit(self, codec: &mut Option<WideCodec>) -> &WideCodec {
+        let counts = (self.originals, self.recoveries);
+        codec.take_if(|codec| (codec.data_shards(), codec.parity_shards()) != counts);
+        codec.get_or_insert_with(|| self.codec())
     }
 
     #[inline]
