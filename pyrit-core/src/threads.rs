@@ -9,6 +9,19 @@ const LEAST_WORK: usize = 4 << 20;
 /// More pieces than threads let a thread that gets less of a core take fewer.
 const PIECES_A_THREAD: usize = 4;
 
+/// How many pieces of whole blocks to cut shards of `len` bytes into.
+pub(crate) fn piece_count(len: usize, block_len: usize, inputs: usize, outputs: usize) -> usize {
+    // Reading an input costs about as much as two products of it.
+    let work = len.saturating_mul(inputs * (outputs + 2));
+    let worthwhile = (work / LEAST_WORK).min(len / block_len);
+    // A small job does not even ask for the pool, which would start it.
+    match (worthwhile > 1).then(rayon::current_num_threads) {
+        None | Some(1) => 1,
+        Some(threads) if worthwhile < threads => worthwhile,
+        Some(threads) => threads * (worthwhile / threads).min(PIECES_A_THREAD),
+    }
+}
+
 /// Codes one piece, and returns false if compared outputs differ.
 pub(crate) type Work<'a> = &'a (dyn Fn(Stripe) -> bool + Sync);
 
@@ -21,15 +34,7 @@ impl Split<'_> {
     pub fn run(&self, stripe: Stripe, output_count: usize) -> bool {
         let len = stripe.shard_len();
         let (inputs, outputs) = stripe.into_sides();
-        // Reading an input costs about as much as two products of it.
-        let work = len.saturating_mul(inputs.len() * (output_count + 2));
-        let worthwhile = (work / LEAST_WORK).min(len / self.block_len);
-        // A small job does not even ask for the pool, which would start it.
-        let pieces = match (worthwhile > 1).then(rayon::current_num_threads) {
-            None | Some(1) => 1,
-            Some(threads) if worthwhile < threads => worthwhile,
-            Some(threads) => threads * (worthwhile / threads).min(PIECES_A_THREAD),
-        };
+        let pieces = piece_count(len, self.block_len, inputs.len(), output_count);
         self.run_pieces(pieces, inputs, outputs)
     }
 
