@@ -98,18 +98,38 @@ impl Plan {
         inputs: &[impl AsRef<[u8]>],
         outputs: &mut [impl AsMut<[u8]>],
     ) -> Result<(), Error> {
+        // The closure is called in two frames, and a packet would notice a further call.
+        self.with_stripe(
+            inputs,
+            outputs,
+            #[inline(always)]
+            |stripe| {
+                self.engine.run(&self.program, stripe);
+            },
+        )
+    }
+
+    /// Checks the lengths of the right number of shards, and hands them to `run`.
+    #[inline]
+    pub(crate) fn with_stripe(
+        &self,
+        inputs: &[impl AsRef<[u8]>],
+        outputs: &mut [impl AsMut<[u8]>],
+        run: impl FnOnce(Stripe),
+    ) -> Result<(), Error> {
         match inputs.len() + outputs.len() {
-            ..=MAX_SHARDS => self.overwrite_with::<MAX_SHARDS>(inputs, outputs),
-            _ => self.overwrite_with::<{ 2 * MAX_SHARDS }>(inputs, outputs),
+            ..=MAX_SHARDS => self.with_room::<MAX_SHARDS>(inputs, outputs, run),
+            _ => self.with_room::<{ 2 * MAX_SHARDS }>(inputs, outputs, run),
         }
     }
 
     /// Each size has a frame of its own, so that the usual calls take less of the stack.
     #[inline(never)]
-    fn overwrite_with<const SHARDS: usize>(
+    fn with_room<const SHARDS: usize>(
         &self,
         inputs: &[impl AsRef<[u8]>],
         outputs: &mut [impl AsMut<[u8]>],
+        run: impl FnOnce(Stripe),
     ) -> Result<(), Error> {
         let mut room = Room::<SHARDS>::EMPTY;
         let stripe = match Stripe::gather(&mut room, inputs, outputs) {
@@ -117,7 +137,7 @@ impl Plan {
             Err(uneven) => return Err(self.name(uneven, inputs, outputs)),
         };
         self.check_multiple(stripe.shard_len())?;
-        self.engine.run(&self.program, stripe);
+        run(stripe);
         Ok(())
     }
 
