@@ -7,7 +7,8 @@
 //! 2. [`kernel`]: the ways to multiply, a file each, behind safe calls.
 //! 3. `plan`: safe code, of which one file chooses among them and one runs them. Its [`Program`] is the way in.
 //!
-//! The [`wide`] codes stand apart, on the vectors and the multipliers alone.
+//! The [`wide`] codes stand apart, on the vectors and the multipliers alone. So do the [`crc`]s, on registers of
+//! their own.
 //!
 //! The first two are public for the code that `pyrit-codegen` writes into the ISA crates. This crate
 //! is an inner part of `pyrit-core` and has no stable API.
@@ -18,6 +19,7 @@ extern crate alloc;
 // Generated code names this crate, here as in the ISA crates.
 extern crate self as pyrit_kernels;
 
+pub mod crc;
 pub mod kernel;
 mod plan;
 pub mod pool;

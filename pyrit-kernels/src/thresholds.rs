@@ -85,3 +85,26 @@ pub(crate) const STREAM_FROM: usize = 32 << 20;
 
 /// With fewer outputs, streaming unasked costs more than it saves. Zen 5.
 pub(crate) const LEAST_STREAMED_OUTPUTS: usize = 2;
+
+// Checksums.
+
+/// The inputs' CRCs are taken this many bytes of each at a time, and then those are coded from L2. Tiles that
+/// fit L1 lose a tenth, as large `Vec`s all lie in the same sets of it. Zen 5.
+pub(crate) const SUMMED_TILE: usize = 16 << 10;
+
+/// The most that the tiles of all shards may take of L2 together. Zen 5.
+pub(crate) const SUMMED_TILES: usize = 384 << 10;
+
+/// How far ahead of a CRC kernel such a tile is fetched. Zen 5.
+#[allow(dead_code, reason = "some architectures have no CRC kernel")]
+pub(crate) const SUMMED_PREFETCH_DISTANCE: usize = 4096;
+
+/// From memory, short tiles gain a third: the CRCs and the coding then both keep it busy. Zen 5.
+pub(crate) const SUMMED_COLD_TILE: usize = 2048;
+
+/// For pieces of fewer blocks, reading the outputs is faster than deriving their CRCs. Zen 5.
+pub(crate) const LEAST_DERIVED_BLOCKS: usize = 16;
+
+/// Fewer bytes are faster by the CRC instruction alone than by folding. Zen 5.
+#[allow(dead_code, reason = "some architectures have no CRC kernel")]
+pub(crate) const LEAST_FOLDED_LEN: usize = 192;
