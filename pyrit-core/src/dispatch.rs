@@ -111,7 +111,7 @@ cfg_select! {
         cpufeatures::new!(gfni, "gfni");
 
         /// Tests and benchmarks reach the other kernels through the environment. It is read only once.
-        fn uses_gfni() -> bool {
+        pub(crate) fn uses_gfni() -> bool {
             #[cfg(feature = "std")]
             {
                 static IS_OFF: once_cell::race::OnceBool = once_cell::race::OnceBool::new();

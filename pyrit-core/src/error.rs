@@ -42,6 +42,8 @@ pub enum Error {
     Uncorrectable { limit: usize },
     /// `value` is too large to be an element of `field`.
     NotAnElement { value: u8, field: Field },
+    /// Checksums were asked for pieces of no bytes.
+    EmptyPiece,
     /// Zero has no inverse.
     DivisionByZero,
     /// `rows` or `columns` is outside 1 to 256, or their product is not `elements`.
@@ -160,6 +162,7 @@ impl fmt::Display for Error {
                     field.size()
                 )
             }
+            EmptyPiece => write!(f, "a checksum needs a piece of at least 1 byte, got 0"),
             DivisionByZero => write!(f, "0 has no inverse"),
             MatrixSize { rows, columns, elements } => write!(
                 f,

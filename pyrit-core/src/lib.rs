@@ -48,6 +48,7 @@ extern crate std;
 mod arithmetic;
 mod buffer;
 mod builder;
+mod checksums;
 mod codec;
 mod construction;
 mod corruption;
@@ -70,6 +71,7 @@ mod wide;
 
 pub use buffer::ShardBuf;
 pub use builder::Builder;
+pub use checksums::{Checksums, Crc};
 pub use codec::Codec;
 pub use construction::Construction;
 pub use dispatch::Backend;

@@ -3,7 +3,7 @@
 mod counting;
 
 use counting::allocations;
-use pyrit_core::{Backend, Codec, Construction};
+use pyrit_core::{Backend, Checksums, Codec, Construction, Crc};
 
 #[test]
 fn warm_calls_do_not_allocate() {
@@ -38,6 +38,31 @@ fn warm_calls_do_not_allocate() {
             codec.update_range(0, 5, &data[0][5..50], &new[5..50], &mut parity).unwrap();
             plan.apply(&data, &mut parity).unwrap();
             assert_eq!(allocations(), warm, "{codec:?}");
+        }
+    }
+}
+
+#[test]
+fn checksums_that_are_used_again_do_not_allocate() {
+    let both = |backend| [(backend, Construction::Cauchy), (backend, Construction::Vandermonde)];
+    for (backend, construction) in Backend::available().flat_map(both) {
+        let codec =
+            Codec::builder(10, 4).construction(construction).backend(backend).build().unwrap();
+        let plan = codec.plan(&(2..12).collect::<Vec<_>>(), &[0, 1]).unwrap().with_streaming(true);
+        let stripes =
+            [40_001, 9000, 100, 0].map(|len| (vec![vec![3; len]; 10], vec![vec![0; len]; 4]));
+        for piece_len in [512, 4096, usize::MAX] {
+            let mut sums = Checksums::new(Crc::Crc32c).every(piece_len).unwrap();
+            let mut stripes = stripes.clone();
+            let (data, parity) = &mut stripes[0];
+            codec.encode_with_checksums(data, parity, &mut sums).unwrap();
+
+            let warm = allocations();
+            for (data, parity) in &mut stripes {
+                codec.encode_with_checksums(data, parity, &mut sums).unwrap();
+                plan.apply_with_checksums(data, &mut parity[..2], &mut sums).unwrap();
+            }
+            assert_eq!(allocations(), warm, "{codec:?} {sums:?}");
         }
     }
 }

@@ -3,6 +3,7 @@
 mod any_matrix;
 mod backends;
 mod bytewise;
+mod checksums;
 mod corruption;
 #[cfg(unix)]
 mod differential;
