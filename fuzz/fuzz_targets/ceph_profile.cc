@@ -13,8 +13,10 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* bytes, size_t len) {
     };
     pyrit::Profile profile;
     while (input.remaining_bytes() > 0) {
-        const std::string key = word({"k", "m", "field", "transform", "technique", "crush-root", "crush-num-failure-domains"});
-        profile[key] = word({"", "2", "64", "127", "4294967295", "gf16", "gf64", "gf256", "parity", "reed_sol_van"});
+        const std::string key = word({"k", "m", "field", "transform", "technique", "crush-root", "crush-num-failure-domains",
+                                      "construction", "w", "jerasure-per-chunk-alignment", "stripe_unit"});
+        profile[key] = word({"", "2", "8", "64", "127", "4294967295", "gf16", "gf64", "gf256", "parity", "reed_sol_van",
+                             "cauchy", "isal-vandermonde", "isal-cauchy", "jerasure", "true", "4KiB"});
     }
     try {
         const pyrit::Settings settings = pyrit::complete(profile);
@@ -22,6 +24,9 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* bytes, size_t len) {
         const bool is_stable = pyrit::complete(again).k == settings.k && again == profile;
         if (!is_stable || settings.k < 2 || settings.m < 1 || uint64_t{settings.k} + settings.m > 127) std::abort();
         if (pyrit::for_stock_rule(profile).at("k") != profile.at("k")) std::abort();
+        // A pool is in the ring, and says in which field, unless it names a construction.
+        if (settings.is_bytewise == profile["construction"].empty()) std::abort();
+        if (settings.is_bytewise != profile["field"].empty()) std::abort();
     } catch (const pyrit::Error& error) {
         if (error.number != EINVAL) std::abort();
     }

@@ -99,7 +99,7 @@ unsigned Code::common_len(const Chunks& chunks) const {
     const unsigned len = chunks.begin()->second.length();
     for (const auto& [index, chunk] : chunks) {
         coder_.checked_index(index);
-        if (chunk.length() != len || len % PIECE_LEN != 0) throw Error(EINVAL, "a chunk has a wrong length");
+        if (chunk.length() != len || len % coder_.granularity() != 0) throw Error(EINVAL, "a chunk has a wrong length");
     }
     return len;
 }

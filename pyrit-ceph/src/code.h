@@ -37,7 +37,7 @@ public:
     int minimum_to_decode(const ShardSet& wanted, const ShardSet& present, ShardSet& needed,
                           ShardMap<Runs>* runs) override;
     int minimum_to_decode_with_cost(const ShardSet& wanted, const ShardMap<int>& costs, ShardSet* needed) override;
-    size_t get_minimum_granularity() override { return PIECE_LEN; }
+    size_t get_minimum_granularity() override { return coder_.granularity(); }
     int encode(const ShardSet& wanted, const ceph::bufferlist& stripe, ShardMap<ceph::bufferlist>* out) override;
     int encode_chunks(const Slices& data, Slices& parity) override;
     void encode_delta(const ceph::bufferptr& before, const ceph::bufferptr& after, ceph::bufferptr* delta) override;

@@ -169,6 +169,7 @@ void Code::apply_delta(const Slices& deltas, Slices& parity) {
 uint64_t Code::get_supported_optimizations() const {
     const uint64_t asked = longest_chunk_;
     uint64_t flags = PARTIAL_READ | ZERO_IN_OUT;
+    if (coder_.is_bytewise()) return flags | PARTIAL_WRITE | PARITY_DELTA | OPTIMIZED;
     // The OSD sees to it that a slice is whole pages long, but not that it starts at one, and does not tell
     // us where it starts. Only in a chunk of one page is there no other place.
     if (std::max(asked, coder_.stripe_unit()) == PIECE_LEN) flags |= PARTIAL_WRITE | PARITY_DELTA;

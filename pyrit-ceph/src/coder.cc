@@ -17,8 +17,8 @@ void Coder::set_up(Settings settings) {
 
 // With k of at least 2, this cannot overflow.
 unsigned Coder::chunk_len(unsigned stripe_len) const {
-    const unsigned piece_of_each = k() * PIECE_LEN;
-    return (stripe_len / piece_of_each + (stripe_len % piece_of_each != 0)) * PIECE_LEN;
+    const unsigned piece_of_each = k() * settings_.alignment;
+    return (stripe_len / piece_of_each + (stripe_len % piece_of_each != 0)) * settings_.alignment;
 }
 
 size_t Coder::checked_index(int index) const {
@@ -34,9 +34,9 @@ Indices Coder::minimum(const Indices& wanted, const std::vector<int>& best_first
 }
 
 unsigned Coder::step(unsigned len, bool needs_zeros) const {
-    if (len % PIECE_LEN != 0) throw Error(EINVAL, "a chunk has a wrong length");
+    if (len % granularity() != 0) throw Error(EINVAL, "a chunk has a wrong length");
     // Where a piece is whole blocks, one call gives the same bytes.
-    if (PIECE_LEN % pyrit_codec_block_len(settings_.codec.get()) != 0) return PIECE_LEN;
+    if (!is_bytewise() && PIECE_LEN % pyrit_codec_block_len(settings_.codec.get()) != 0) return PIECE_LEN;
     return needs_zeros ? sizeof ZEROS : len;
 }
 

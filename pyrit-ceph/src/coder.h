@@ -9,10 +9,6 @@
 
 namespace pyrit {
 
-// Chunks are multiples of this, and each such piece is coded as a shard of its own. So Ceph may cut
-// chunks there, which Gf64's block of 384 bytes would not allow. It is part of the format.
-constexpr unsigned PIECE_LEN = 4096;
-
 constexpr size_t MOST_SHARDS = 128;
 
 // Chunks with their numbers, in ascending order.
@@ -43,6 +39,9 @@ public:
     unsigned k() const { return settings_.k; }
     unsigned m() const { return settings_.m; }
     uint64_t stripe_unit() const { return settings_.stripe_unit; }
+    bool is_bytewise() const { return settings_.is_bytewise; }
+    // Chunks can be cut at multiples of this.
+    unsigned granularity() const { return is_bytewise() ? 1 : PIECE_LEN; }
     unsigned chunk_len(unsigned stripe_len) const;
     size_t checked_index(int index) const;
     // What to read for `wanted`, of those that are there.
