@@ -1,18 +1,11 @@
-// Times the plugin beside Ceph's isa plugin, through the calls that an OSD makes once a stripe. Its
-// argument is a folder with both.
-#include <rados/librados.h>
-
+// Times the plugin beside Ceph's isa and jerasure, through the calls that an OSD makes once a stripe. Its
+// argument is a folder with all three.
 #include <algorithm>
 #include <chrono>
 #include <cstdio>
 #include <functional>
 
-#include "host.h"
-
-// The isa plugin logs through this.
-namespace ceph::global {
-void* g_ceph_context;
-}
+#include "stock.h"
 
 using Job = std::function<void()>;
 
@@ -29,7 +22,7 @@ double median(std::vector<double> values) {
 }
 
 // Encoding, and decoding without the first m data chunks.
-std::pair<Job, Job> jobs(const CodePointer& code, unsigned chunk_len) {
+std::vector<Job> jobs(const CodePointer& code, unsigned chunk_len) {
     const ceph::bufferlist stripe = sample(code->get_data_chunk_count() * chunk_len);
     const pyrit::Indices all = range(0, code->get_chunk_count());
     pyrit::Chunks present;
@@ -69,42 +62,42 @@ std::vector<Job> optimized_jobs(const CodePointer& code, unsigned len) {
 }
 #endif
 
-void compare(const Job& pyrit, const Job& isa, unsigned bytes) {
+void compare(const Job& ours, const Job& theirs, unsigned bytes) {
     std::vector<double> speeds, ratios;
-    for (int round = 0; round < 61; round++) {
-        const double own = seconds(pyrit, 30'000'000 / bytes), other = seconds(isa, 30'000'000 / bytes);
+    const unsigned calls = 10'000'000 / bytes;
+    for (int round = 0; round < 41; round++) {
+        const double own = seconds(ours, calls), other = seconds(theirs, calls);
         speeds.push_back(bytes / own / 1e9);
         ratios.push_back(other / own);
     }
     std::printf(" %.1f | %.2f |", median(speeds), median(ratios));
 }
 
+// A stock without a construction stands beside the ring.
+void print_rows(const std::string& folder, const Stock& stock, const char* pool, decltype(jobs) jobs_of) {
+    const bool is_ring = stock.construction.empty();
+    for (const auto& [k, m] : {std::pair{4u, 2u}, {8u, 3u}, {17u, 3u}}) {
+        for (const unsigned len : {4096u, 16384u, 65536u}) {
+            // Ceph cannot optimize these.
+            if (is_ring && jobs_of != jobs && len > 4096) continue;
+            const CodePointer theirs = load(folder, stock.plugin, k, m, {{"technique", stock.technique}});
+            const auto own = jobs_of(is_ring ? load(folder, "pyrit", k, m) : take_over(folder, theirs, stock), len);
+            const auto other = jobs_of(theirs, len);
+            std::printf("| %s | %s | %s | %u+%u | %u KiB |", is_ring ? "ring" : stock.construction.c_str(),
+                        stock.plugin.c_str(), pool, k, m, len / 1024);
+            for (size_t job = 0; job < own.size(); job++) compare(own[job], other[job], job < 2 ? k * len : len);
+            std::printf("\n");
+        }
+    }
+}
+
 int main(int argc, char** argv) {
     REQUIRE(argc == 2);
-    // It never connects.
-    rados_t unconnected;
-    REQUIRE(rados_create(&unconnected, nullptr) == 0);
-    ceph::global::g_ceph_context = rados_cct(unconnected);
-
-    std::printf("| Shape | Chunk | Encode, GB/s | × isa | Decode, GB/s | × isa |\n|---|---|--:|--:|--:|--:|\n");
-    for (const auto& [k, m] : {std::pair{4u, 2u}, {8u, 3u}, {17u, 3u}}) {
-        for (const unsigned len : {4096u, 65536u}) {
-            const auto own = jobs(load(argv[1], "pyrit", k, m), len), isa = jobs(load(argv[1], "isa", k, m), len);
-            std::printf("| %u+%u | %u KiB |", k, m, len / 1024);
-            compare(own.first, isa.first, k * len);
-            compare(own.second, isa.second, k * len);
-            std::printf("\n");
-        }
+    make_context();
+    std::printf("| Code | Beside | Pool | Shape | Chunk | Encode, GB/s | × | Decode, GB/s | × | Delta, GB/s | × |\n");
+    std::printf("|---|---|---|---|---|--:|--:|--:|--:|--:|--:|\n");
+    for (const Stock& stock : {Stock{"isa", "reed_sol_van", ""}, STOCKS[0], STOCKS[1], STOCKS[2]}) {
+        print_rows(argv[1], stock, "ordinary", jobs);
+        PYRIT_FROM_20(print_rows(argv[1], stock, "optimized", optimized_jobs);)
     }
-#if PYRIT_CEPH_MAJOR >= 20
-    std::printf("\nWith allow_ec_optimizations:\n| Shape | Chunk | Encode, GB/s | × isa | Decode, GB/s | × isa | Delta, GB/s | × isa |\n");
-    for (const auto& [k, m] : {std::pair{4u, 2u}, {8u, 3u}, {17u, 3u}}) {
-        for (const unsigned len : {4096u, 65536u}) {
-            const auto own = optimized_jobs(load(argv[1], "pyrit", k, m), len), isa = optimized_jobs(load(argv[1], "isa", k, m), len);
-            std::printf("| %u+%u | %u KiB |", k, m, len / 1024);
-            for (size_t job = 0; job < 3; job++) compare(own[job], isa[job], job < 2 ? k * len : len);
-            std::printf("\n");
-        }
-    }
-#endif
 }

@@ -4,19 +4,10 @@
 
 #include <dlfcn.h>
 
-#include <cstdlib>
-#include <iostream>
 #include <sstream>
 
 #include "../src/ceph_interface.h"
-
-#define REQUIRE(condition)                                                              \
-    do {                                                                                \
-        if (!(condition)) {                                                             \
-            std::cerr << __FILE__ << ':' << __LINE__ << ": not true: " #condition "\n"; \
-            std::exit(1);                                                               \
-        }                                                                               \
-    } while (false)
+#include "require.h"
 
 using CodePointer = std::shared_ptr<ceph::ErasureCodeInterface>;
 

@@ -6,20 +6,13 @@
 #include <random>
 #include <thread>
 
-#include "host.h"
+#include "calls.h"
 
 using ceph::bufferlist;
 using pyrit::Chunks;
 using pyrit::Profile;
 
 std::string folder;
-
-Chunks encode(const CodePointer& code, const bufferlist& stripe) {
-    Chunks chunks;
-    REQUIRE(code->encode(range(0, code->get_chunk_count()), stripe, &chunks) == 0);
-    REQUIRE(chunks.size() == code->get_chunk_count());
-    return chunks;
-}
 
 // The same bytes, in pieces of any length at any address.
 bufferlist in_pieces(const bufferlist& whole, std::mt19937& random) {
@@ -72,12 +65,7 @@ void profiles_are_completed_or_refused() {
                                   Profile{{"crush-num-failure-domains", "3"}, {"crush-osds-per-failure-domain", "0"}}}) {
         REQUIRE(encode(load(folder, "pyrit", 4, 2, common), sample(9)) == plain);
     }
-    for (auto [profile, words] : refusals) {
-        CodePointer code;
-        std::ostringstream message;
-        REQUIRE(plugins.at("pyrit")->factory(folder, profile, &code, &message) == -EINVAL && !code);
-        REQUIRE(message.str().find(words) != std::string::npos);
-    }
+    for (const auto& [profile, words] : refusals) REQUIRE(refusal(folder, profile).find(words) != std::string::npos);
 }
 
 // More patterns of loss than the cache holds.

@@ -72,12 +72,18 @@ impl Installed {
     }
 
     /// No plugin is left in `folder` unless it matches.
-    pub fn build_plugin(&self, shell: &Shell, library: &Path, folder: &Path) -> Result<()> {
+    pub fn build_plugin(
+        &self,
+        shell: &Shell,
+        sources: &Path,
+        library: &Path,
+        folder: &Path,
+    ) -> Result<()> {
         let (plugin, unchecked) = (folder.join("libec_pyrit.so"), folder.join("unchecked.so"));
         shell.create_dir(folder)?;
         shell.remove_path(&plugin)?;
         let sources = ["code", "code_20", "coder", "plugin", "profile"]
-            .map(|name| format!("pyrit-ceph/src/{name}.cc"));
+            .map(|name| sources.join(name).with_extension("cc"));
         // The daemon has Ceph's symbols. Ours stay private, so that no other Rust library meets them.
         self.compiler(shell)
             .args([

@@ -4,6 +4,7 @@ use super::build::Installed;
 use crate::support::require;
 use anyhow::{Context, Result, ensure};
 use std::net::TcpListener;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
@@ -24,8 +25,14 @@ pub struct Cluster {
     osds: Vec<Option<Daemon>>,
     monitor: Option<Daemon>,
     pub shell: Shell,
+    /// The program that makes the workload.
+    client: PathBuf,
     /// After the daemons, so that they are gone before it is.
     folder: TempDir,
+}
+
+pub fn words(numbers: impl IntoIterator<Item = usize>) -> String {
+    numbers.into_iter().map(|number| number.to_string()).collect::<Vec<_>>().join(" ")
 }
 
 fn uuid() -> String {
@@ -75,7 +82,7 @@ bluestore_block_size = 8G
 
 impl Cluster {
     /// `plugin` is the folder of ours.
-    pub fn start(ceph: &Installed, plugin: &Path, osds: usize) -> Result<Cluster> {
+    pub fn start(ceph: &Installed, plugin: &Path, client: &Path, osds: usize) -> Result<Cluster> {
         // The paths of sockets have to be short, and BlueStore needs a real disk.
         let (shell, folder) = (Shell::new()?, tempfile::tempdir_in("/var/tmp")?);
         require(
@@ -97,7 +104,8 @@ impl Cluster {
         cmd!(shell, "monmaptool --create --addv a {address} --fsid {id} monmap").output()?;
         cmd!(shell, "ceph-mon --mkfs --id a --monmap monmap").output()?;
 
-        let mut cluster = Cluster { osds: Vec::new(), monitor: None, shell, folder };
+        let mut cluster =
+            Cluster { osds: Vec::new(), monitor: None, shell, client: client.into(), folder };
         cluster.monitor = Some(cluster.spawn("ceph-mon", "a")?);
         cluster.add_osds(osds).inspect_err(|_| cluster.show_logs())?;
         Ok(cluster)
@@ -112,9 +120,30 @@ impl Cluster {
                 .output()?;
             self.osds.push(Some(self.spawn("ceph-osd", &number)?));
         }
+        self.wait_for_osds()?;
+        // For `pg-upmap`.
+        self.ceph("osd set-require-min-compat-client luminous").map(drop)
+    }
+
+    fn wait_for_osds(&mut self) -> Result<()> {
+        let count = self.osds.iter().flatten().count();
         self.wait_for("the OSDs to start", |cluster| {
             Ok(cluster.json("osd stat")?["num_up_osds"] == count)
         })
+    }
+
+    /// Starts OSDs that were killed. Only now do they read the plugin's file and the profiles again.
+    pub fn revive(&mut self, osds: Range<usize>) -> Result<()> {
+        for number in osds {
+            self.osds[number] = Some(self.spawn("ceph-osd", &number.to_string())?);
+        }
+        self.wait_for_osds()
+    }
+
+    pub fn restart_monitor(&mut self) -> Result<()> {
+        self.monitor = None;
+        self.monitor = Some(self.spawn("ceph-mon", "a")?);
+        Ok(())
     }
 
     fn spawn(&self, program: &str, id: &str) -> Result<Daemon> {
@@ -147,7 +176,7 @@ impl Cluster {
         cmd!(self.shell, "timeout 120 {program}").args(line.split(' ')).quiet()
     }
 
-    fn output(&self, program: &str, line: &str) -> Result<String> {
+    pub fn output(&self, program: &str, line: &str) -> Result<String> {
         let output = self.command(program, line).ignore_status().output()?;
         ensure!(
             output.status.success(),
@@ -164,6 +193,10 @@ impl Cluster {
 
     pub fn rados(&self, line: &str) -> Result<String> {
         self.output("rados", line)
+    }
+
+    pub fn client(&self, line: &str) -> Result<String> {
+        self.output(&self.client.to_string_lossy(), line)
     }
 
     pub fn json(&self, line: &str) -> Result<serde_json::Value> {
@@ -190,12 +223,9 @@ impl Cluster {
         }
     }
 
-    /// Returns their numbers, for Ceph's commands.
-    pub fn kill(&mut self, osds: &[usize]) -> Result<String> {
-        osds.iter().for_each(|&number| self.osds[number] = None);
-        let numbers = osds.iter().map(usize::to_string).collect::<Vec<_>>().join(" ");
-        self.ceph(&format!("osd down {numbers} --definitely-dead"))?;
-        Ok(numbers)
+    pub fn kill(&mut self, osds: Range<usize>) -> Result<()> {
+        self.osds[osds.clone()].fill_with(|| None);
+        self.ceph(&format!("osd down {} --definitely-dead", words(osds))).map(drop)
     }
 
     pub fn show_logs(&self) {
