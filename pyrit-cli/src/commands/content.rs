@@ -27,6 +27,7 @@ pub fn find_one(sources: &Sources, takes_lost: bool) -> Result<Found> {
     let [set] = &found.sets[..] else {
         return Err(sets::choose(&format!("there are {} sets", found.sets.len()), &found.sets));
     };
+    found.require_no_wrecked_rival(set)?;
     // The files that could not be read might be a fuller run of the same name.
     let doubt = found.doubts_about(set).nth(set.present()).filter(|_| sources.set.is_none());
     doubt.map_or(Ok(found), Err)

@@ -5,7 +5,6 @@ use super::set::{Place, Set};
 use crate::disk::File;
 use crate::format::names::ShardName;
 use crate::format::{DESCRIPTION_LENS, ID_PREFIX_LEN, TAG_LEN};
-use std::cmp::Reverse;
 use std::collections::{BTreeSet, HashMap};
 use std::io;
 use std::path::Path;
@@ -15,24 +14,9 @@ use std::path::Path;
 pub struct Matcher {
     /// By the start of the run id, which each tag has.
     by_id: HashMap<Vec<u8>, Vec<usize>>,
-    /// The fullest first. A name says nothing beyond its folder, as each day's backup may have it.
     by_place: HashMap<Place, Vec<usize>>,
     chunk_lens: BTreeSet<u64>,
     file_lens: BTreeSet<u64>,
-}
-
-pub enum Match {
-    /// It has a good chunk of this shard.
-    Shard {
-        set: usize,
-        index: usize,
-    },
-    /// It only has the name, in a folder of this set.
-    Wreck {
-        set: usize,
-        index: usize,
-    },
-    None,
 }
 
 impl Matcher {
@@ -47,23 +31,21 @@ impl Matcher {
             matcher.file_lens.insert(run.file_len());
         }
         matcher
-            .by_place
-            .values_mut()
-            .for_each(|list| list.sort_by_key(|&at| Reverse(sets[at].files.len())));
-        matcher
-    }
-
-    pub fn has_set_at(&self, place: &Place) -> bool {
-        self.by_place.contains_key(place)
     }
 
     pub fn has_file_len(&self, len: u64) -> bool {
         self.file_lens.contains(&len)
     }
 
-    pub fn find(&self, sets: &[Set], candidate: &Candidate, home: &Path) -> io::Result<Match> {
+    /// The set and the index of the shard that it has a good chunk of.
+    pub fn find(
+        &self,
+        sets: &[Set],
+        candidate: &Candidate,
+        home: &Path,
+    ) -> io::Result<Option<(usize, usize)>> {
         if sets.is_empty() {
-            return Ok(Match::None);
+            return Ok(None);
         }
         let file = File::open(&candidate.path)?;
         let name = ShardName::of(&candidate.path);
@@ -75,14 +57,10 @@ impl Matcher {
         likely.extend(namesakes);
         for set in likely {
             if let Some(index) = candidate.index_by_chunks(&file, &sets[set].run)? {
-                return Ok(Match::Shard { set, index });
+                return Ok(Some((set, index)));
             }
         }
-        let index = name.map_or(0, |name| name.index);
-        let fits = |&&set: &&usize| {
-            index < sets[set].run.total_shards() && candidate.is_wreck_of(&sets[set].run)
-        };
-        Ok(namesakes.iter().find(fits).map_or(Match::None, |&set| Match::Wreck { set, index }))
+        Ok(None)
     }
 
     /// Looks for run ids where a tag would be: near the end, and after stripes 0, 1, 2, 4, 8 and so on.

@@ -4,7 +4,7 @@ use crate::disk::{self, FileId};
 use crate::failure::{IoContext, Result};
 use crate::format::Run;
 use crate::format::names::{self, Work};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsString;
 use std::fs::Metadata;
 use std::path::PathBuf;
@@ -79,6 +79,33 @@ impl Set {
 
     pub fn homes(&self) -> BTreeSet<&PathBuf> {
         self.files.iter().map(|file| &file.home).collect()
+    }
+
+    /// The shards that each folder has more than a wreck of.
+    pub fn shares(&self) -> BTreeMap<&PathBuf, BTreeSet<usize>> {
+        let mut shares: BTreeMap<_, BTreeSet<_>> = BTreeMap::new();
+        for file in self.files.iter().filter(|file| !file.is_wreck) {
+            shares.entry(&file.home).or_default().insert(file.index);
+        }
+        shares
+    }
+
+    /// An encode into several folders never gives one of them two shards in a row.
+    fn looks_dealt(&self) -> bool {
+        self.shares().values().all(|share| share.iter().all(|index| !share.contains(&(index + 1))))
+    }
+
+    /// Whether another folder may have had some of it.
+    pub fn may_be_spread(&self) -> bool {
+        self.homes().len() > 1 || self.looks_dealt()
+    }
+
+    /// The folders whose few shards of it may only be misplaced.
+    pub fn guest_homes(&self) -> BTreeSet<&PathBuf> {
+        let shares = if self.looks_dealt() { BTreeMap::new() } else { self.shares() };
+        let enough =
+            shares.values().map(BTreeSet::len).max().unwrap_or(0).min(self.run.data_shards);
+        shares.into_iter().filter(|(_, share)| share.len() < enough).map(|(home, _)| home).collect()
     }
 
     pub fn places(&self) -> impl Iterator<Item = Place> {

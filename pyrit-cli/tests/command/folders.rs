@@ -34,7 +34,7 @@ fn listing(folder: &std::path::Path) -> Vec<String> {
 }
 
 /// Encodes an archive with these names, kinds and link targets, which no tar would write.
-pub fn hostile(scratch: &Scratch, entries: &[(&str, u8, &str)]) {
+fn hostile(scratch: &Scratch, entries: &[(&str, u8, &str)]) {
     let mut builder = tar::Builder::new(Vec::new());
     for (name, kind, link) in entries {
         let mut header = tar::Header::new_gnu();
@@ -134,12 +134,7 @@ fn unpacking_stays_inside_its_folder() {
     }
     hostile(
         &scratch,
-        &[
-            ("link", b'2', &format!("{victim}/file")),
-            ("link", b'0', ""),
-            ("d", b'5', ""),
-            ("d/new", b'0', ""),
-        ],
+        &[("link", b'2', &format!("{victim}/file")), ("link", b'0', ""), ("d/new", b'0', "")],
     );
     std::os::unix::fs::symlink(&victim, scratch.path("out/d")).unwrap();
     scratch.run("decode s --unpack -o out").exits(2).says("--force");

@@ -73,6 +73,47 @@ fn a_wrecked_day_is_lost_without_recursive_too() {
 }
 
 #[test]
+fn a_misplaced_shard_does_not_pass_a_lost_day_off_as_its_own() {
+    let harms = [
+        "for f in b/mon/*; do : > $f; done",
+        "for f in b/mon/*; do echo of another length > $f; done",
+        "rm b/mon/*[1-4].pyrit; : > b/mon/db.000.pyrit",
+        "rm b/mon/*[1-4].pyrit",
+    ];
+    for (harm, mistake) in harms.into_iter().flat_map(|harm| [(harm, "cp"), (harm, "mv")]) {
+        let scratch = days(&["mon", "tue"]);
+        let script = format!("{harm}; {mistake} b/tue/db.001.pyrit b/mon; rm b/tue/db.004.pyrit");
+        scratch.shell(&script).exits(0);
+        let before = scratch.snapshot("b/mon");
+        for line in ["verify -R b", "repair -R b", "repair -R b/mon b/tue", "decode b/mon -o -"] {
+            scratch.run(line).exits(3);
+            assert_eq!(scratch.snapshot("b/mon"), before, "{script}: {line}");
+        }
+    }
+}
+
+#[test]
+fn a_set_in_one_folder_fills_no_other_day_with_what_it_lacks() {
+    for (harm, code) in [(": > db.000.pyrit; : > db.001.pyrit", 3), ("rm db.000.pyrit", 0)] {
+        let scratch = days(&["mon", "tue"]);
+        let whole = scratch.snapshot("b/tue");
+        scratch.shell(&format!("rm b/tue/*[01].pyrit; cd b/mon; rm *[2-4].pyrit; {harm}")).exits(0);
+        let before = scratch.snapshot("b/mon");
+        scratch.run("repair b/mon b/tue").exits(code);
+        assert_eq!([scratch.snapshot("b/mon"), scratch.snapshot("b/tue")], [before, whole]);
+    }
+}
+
+#[test]
+fn a_lost_day_among_others_is_no_stray_and_is_not_decoded_as_another() {
+    let scratch = days(&["mon", "tue", "wed"]);
+    (1..5).for_each(|index| scratch.remove(shard_of("mon", index)));
+    scratch.run("verify b/mon b/tue b/wed").exits(3);
+    (0..5).for_each(|index| scratch.write(shard_of("mon", index), b""));
+    scratch.run("decode b/mon b/tue -o -").exits(2).says("lost set").says("--set");
+}
+
+#[test]
 fn a_wreck_alone_on_its_disk_is_repaired_if_the_folder_is_named() {
     let scratch = Scratch::new();
     scratch.shell("echo x > f; $0 encode f -k 2 -r 1 -o m/a -o m/b -o m/c").exits(0);

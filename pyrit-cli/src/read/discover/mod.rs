@@ -43,10 +43,9 @@ pub struct Found {
     doubts_by_kind: HashMap<(bool, Option<u64>), usize>,
     /// The first file that could not be read, and cannot be of any set that was found.
     unrelated_doubt: Option<Failure>,
-    /// By what their names start with.
-    orphans: BTreeMap<OsString, Vec<Orphan>>,
-    /// Where the sets lie, chosen or not, and the orphans. Strays do not count.
-    taken: HashSet<Place>,
+    orphans: BTreeMap<Place, Vec<Orphan>>,
+    /// How many sets lie there, chosen or not. Orphans count as one, and strays as none.
+    tenants: HashMap<Place, usize>,
     had_read_errors: bool,
     has_unsearched_folders: bool,
     /// The user has chosen sets, and what could not be read matters only if they lack it.
@@ -94,15 +93,19 @@ impl Found {
     }
 
     /// The folders that missing shards of `set` may go to: its own, and those that were named. Not one
-    /// with another set of its name, which they could come to pass for. After a recursive search, not
+    /// of another set of its name, which they could come to pass for. After a recursive search, not
     /// one that has some of it further down either.
     pub fn folders_for(&self, set: &Set) -> Vec<PathBuf> {
-        let (stem, mut unnamed) = (names::stem_of(&set.run.name), set.homes());
+        let (stem, guest_homes) = (names::stem_of(&set.run.name), set.guest_homes());
+        let tenants = |folder: &PathBuf| self.tenants.get(&(stem.clone(), folder.clone())).copied();
+        let (mut unnamed, may_be_spread) = (set.homes(), set.may_be_spread());
+        unnamed.retain(|home| !guest_homes.contains(home) || tenants(home) <= Some(1));
         let above: HashSet<_> = set.homes().into_iter().flat_map(|home| home.ancestors()).collect();
         let is_open = |named: &&PathBuf| {
             let is_above = self.is_recursive && above.contains(named.as_path());
-            unnamed.remove(*named)
-                || !(is_above || self.taken.contains(&(stem.clone(), named.into())))
+            // A disk that was away may still have a shard of the run before.
+            let is_free = tenants(named).is_none_or(|sets| sets == 0 && may_be_spread);
+            unnamed.remove(*named) || is_free && !is_above
         };
         let mut folders: Vec<PathBuf> = self.folders.iter().filter(is_open).cloned().collect();
         folders.extend(unnamed.into_iter().cloned());
@@ -114,9 +117,11 @@ impl Found {
 
     fn select(&mut self, choice: Option<&OsStr>) -> Result<()> {
         let is_stray = self.test_for_strays();
-        let orphans = self.orphans.values().flatten().map(|orphan| orphan.place.clone());
-        let sets = self.sets.iter().filter(|set| !is_stray(set));
-        self.taken = sets.flat_map(Set::places).chain(orphans).collect();
+        self.tenants = self.orphans.keys().map(|place| (place.clone(), 1)).collect();
+        for set in &self.sets {
+            let count = usize::from(!is_stray(set));
+            set.places().for_each(|place| *self.tenants.entry(place).or_default() += count);
+        }
 
         if let Some(choice) = choice.filter(|_| !self.sets.is_empty()) {
             self.choose(choice)?;
@@ -142,7 +147,7 @@ impl Found {
         self.sets.retain(is_chosen);
         // A name also stands for the sets of which nothing can be made out.
         let stem = names::stem_of(choice);
-        self.orphans.retain(|other, _| by_name && *other == stem);
+        self.orphans.retain(|(other, _), _| by_name && *other == stem);
         self.is_chosen = !(by_name && self.is_recursive);
         if !self.is_chosen {
             self.doubts
@@ -152,26 +157,31 @@ impl Found {
     }
 
     /// A stray has too few shards, and the name of a restorable set that has more than it. In a
-    /// recursive search each of its folders has such a set, or it may be another day's backup. One
-    /// with wrecks was more than a few misplaced files.
+    /// recursive search, or among several such sets, each of its folders is a home of one, or it may be
+    /// another day's backup. One with wrecks was more than a few misplaced files.
     fn test_for_strays(&self) -> impl Fn(&Set) -> bool + use<> {
-        let is_recursive = self.is_recursive;
-        let places = move |set: &Set| -> Vec<(OsString, Option<PathBuf>)> {
-            let place = |home: &PathBuf| (set.run.name.clone(), is_recursive.then(|| home.clone()));
-            set.homes().into_iter().map(place).collect()
-        };
-        let mut fullest = HashMap::new();
+        let mut by_name: HashMap<OsString, Vec<&Set>> = HashMap::new();
         for set in self.sets.iter().filter(|set| set.may_be_restorable()) {
-            let present = set.present();
-            for place in places(set) {
-                let most = fullest.entry(place).or_default();
-                *most = present.max(*most);
+            by_name.entry(set.run.name.clone()).or_default().push(set);
+        }
+        // `None` stands for any folder.
+        let mut fullest: HashMap<(OsString, Option<PathBuf>), usize> = HashMap::new();
+        for (name, sets) in by_name {
+            for set in &sets {
+                let (homes, present) = (&set.homes() - &set.guest_homes(), set.present());
+                let anywhere = (sets.len() == 1 && !self.is_recursive).then_some(None);
+                for home in homes.into_iter().cloned().map(Some).chain(anywhere) {
+                    let most = fullest.entry((name.clone(), home)).or_default();
+                    *most = present.max(*most);
+                }
             }
         }
         move |set| {
-            let has_fuller = |place| fullest.get(&place).is_some_and(|&most| most > set.present());
-            let has_wrecks = set.files.iter().any(|file| file.is_wreck);
-            !set.may_be_restorable() && !has_wrecks && places(set).into_iter().all(has_fuller)
+            let has_fuller =
+                |home| fullest.get(&(set.run.name.clone(), home)) > Some(&set.present());
+            !set.may_be_restorable()
+                && set.files.iter().all(|file| !file.is_wreck)
+                && (has_fuller(None) || set.homes().into_iter().cloned().map(Some).all(has_fuller))
         }
     }
 

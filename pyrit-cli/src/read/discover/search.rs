@@ -8,7 +8,7 @@ use crate::format::{Description, Flaw, Run};
 use crate::read::identify::Candidate;
 use crate::read::left_out::{MOST_NAMED, Weight};
 use crate::read::listing::{Listed, Listing, Met};
-use crate::read::matching::{Match, Matcher};
+use crate::read::matching::Matcher;
 use crate::read::set::{Set, ShardFile};
 use std::collections::{HashMap, HashSet};
 use std::ffi::OsStr;
@@ -49,7 +49,7 @@ pub fn discover(paths: &[PathBuf], choice: Option<&OsStr>, is_recursive: bool) -
         None => drop(listing.walk(&mut take)),
     }
     found.sets.iter_mut().for_each(Set::put_in_order);
-    found.adopt_orphans();
+    found.place_wrecks();
     found.take_stock();
     found.select(choice)?;
     found.left_out.paths.sort_by(|a, b| a.path.cmp(&b.path));
@@ -70,7 +70,7 @@ impl Found {
         self.left_out.add(path, format!("it cannot be read: {error}"), Weight::Unknown);
         if disk::is_absence(error) || disk::is_damage(error) {
             self.has_lost_a_folder |= may_hold_anything && ShardName::of(path).is_none();
-            return self.note_orphan(path, None, matcher);
+            return self.note_orphan(path, None);
         }
         let len = disk::metadata(path).ok().map(|found| found.len());
         let is_like_a_shard = ShardName::of(&Work::final_path(path)).is_some();
@@ -171,16 +171,14 @@ impl Found {
         };
         let flaw = candidate.description().map(|found| found.err());
         let found = match &flaw {
-            Ok(Some(Flaw::Newer(_))) => Ok(Match::None),
-            Ok(Some(_)) if work.is_some() => Ok(Match::None),
+            Ok(Some(Flaw::Newer(_))) => Ok(None),
+            Ok(Some(_)) if work.is_some() => Ok(None),
             _ => matcher.find(&self.sets, &candidate, &home),
         };
         match (found, flaw) {
-            (Ok(found @ (Match::Shard { set, index } | Match::Wreck { set, index })), _) => {
+            (Ok(Some((set, index))), _) => {
                 let file = candidate.into_shard(home, &self.sets[set].run, index);
-                self.sets[set]
-                    .files
-                    .push(ShardFile { is_wreck: matches!(found, Match::Wreck { .. }), ..file });
+                self.sets[set].files.push(file);
                 return true;
             }
             (Err(error), _) | (_, Err(error)) => self.unreadable(&path, &error, false, matcher),
@@ -196,7 +194,7 @@ impl Found {
             (_, Ok(Some(flaw))) => {
                 let weight = if flaw == Flaw::Absent { Weight::Ordinary } else { Weight::Notable };
                 self.left_out.add(&path, flaw, weight);
-                self.note_orphan(&path, Some(candidate), matcher);
+                self.note_orphan(&path, Some(candidate));
             }
         }
         false
