@@ -181,6 +181,7 @@ fn restore(case: &Case, stream: &[u8], target: &Path, outside: &Path) -> failure
         name: "n".into(),
         trusted_group: None,
         is_salvage: !case.gaps.is_empty(),
+        is_part: case.only.is_some(),
         trusts_whole_syncs: true,
     };
     let mut restorer =

@@ -1,7 +1,7 @@
 //! Turns entries into the files of a tree that is not yet in place.
 
 use super::entry::{Entry, Kind};
-use super::incremental::List;
+use super::incremental::Lists;
 use super::losses::Losses;
 use super::selection::{Selection, inner_path};
 use super::stream::not_an_archive;
@@ -25,6 +25,7 @@ pub struct Restorer {
     /// The entries that were not restored, and why.
     left_out: Vec<String>,
     losses: Losses,
+    lists: Lists,
     /// Hard links that were asked for, to files that were not: each with that file and its own number.
     stranded: BTreeMap<PathBuf, (PathBuf, u64)>,
     /// In a second pass, the same by their files.
@@ -46,6 +47,7 @@ impl Restorer {
             selection,
             left_out: Vec::new(),
             losses: Losses::default(),
+            lists: Lists::default(),
             stranded: BTreeMap::new(),
             fetching: None,
             buffer: vec![0; 256 << 10],
@@ -57,7 +59,7 @@ impl Restorer {
         &mut self,
         number: u64,
         entry: &Entry,
-        mut content: Option<&mut dyn Read>,
+        content: Option<&mut dyn Read>,
     ) -> Result<()> {
         let path = match inner_path(&entry.name) {
             _ if matches!(entry.kind, Kind::Label) => return Ok(()),
@@ -67,14 +69,20 @@ impl Restorer {
         if self.fetching.is_some() {
             return self.fetch(number, &path, entry, content);
         }
-        let list = content.as_mut().map_or(Ok(None), |content| List::read(entry, content))?;
-        if !self.selection.has(&path) {
-            list.map_or(Ok(()), |list| list.require_nothing_to_do(&path, &[]))?;
-            if matches!(entry.kind, Kind::Folder) && self.selection.passes_through(&path) {
+        let is_selected = self.selection.has(&path);
+        if matches!(entry.kind, Kind::Folder) {
+            if is_selected {
+                self.selection.meet(&path);
+                self.stranded.remove(&path);
+                self.restore_in(Path::new(""), &path, entry, None)?;
+            } else if self.selection.passes_through(&path) {
                 let added = self.tree.add_passage(&path, entry.attributes);
                 self.note_losses(&path, entry);
-                return self.settle(&path, added);
+                self.settle(&path, added)?;
             }
+            let tree = is_selected.then_some(&self.tree);
+            return content.map_or(Ok(()), |content| self.lists.read(&path, entry, content, tree));
+        } else if !is_selected {
             return Ok(());
         }
         self.selection.meet(&path);
@@ -87,8 +95,7 @@ impl Restorer {
                 return Ok(());
             }
         }
-        self.restore_in(Path::new(""), &path, entry, content)?;
-        list.map_or(Ok(()), |list| list.require_nothing_to_do(&path, &self.tree.names_in(&path)?))
+        self.restore_in(Path::new(""), &path, entry, content)
     }
 
     /// Whatever was selected. The entry's own name is `path`.
@@ -187,6 +194,7 @@ impl Restorer {
     }
 
     pub fn publish(mut self, force: bool, is_input: impl Fn(FileId) -> bool) -> Result<Restored> {
+        self.lists.require_nothing_to_delete()?;
         let files = self.tree.files();
         let Published { tops, blocked } = self.tree.publish(force, is_input)?;
         self.left_out.extend(blocked.iter().map(|path| excuse(path, "a folder has its place")));

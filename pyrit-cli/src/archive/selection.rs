@@ -26,30 +26,43 @@ pub struct Selection {
     wanted: BTreeMap<PathBuf, bool>,
     /// The folders on the way to them.
     passages: BTreeSet<PathBuf>,
+    /// For each path that was read with escapes, what was typed.
+    typed: BTreeMap<PathBuf, PathBuf>,
 }
 
 impl Selection {
     /// What `list` could have printed is taken as that, and anything else as the name itself.
     pub fn new(paths: &[PathBuf]) -> Result<Selection> {
-        let name = |path: &Path| {
-            path.to_str()
-                .and_then(from_listed)
-                .unwrap_or_else(|| path.as_os_str().as_bytes().to_vec())
-        };
-        let inner = |path: &PathBuf| match inner_path(&name(path)) {
-            Ok(inner) if !path.as_os_str().is_empty() => Ok((inner, false)),
-            _ => Err(Failure::new(
-                Exit::Usage,
-                format!(
+        let (mut wanted, mut typed) = (Vec::new(), BTreeMap::new());
+        for path in paths {
+            let bytes = path.as_os_str().as_bytes();
+            let Some(plain) = inner_path(bytes).ok().filter(|_| !bytes.is_empty()) else {
+                let message = format!(
                     "--only takes a path as `pyrit list` shows it, with no .. and no / at its start, not \"{}\"",
                     shown(path)
-                ),
-            )),
-        };
-        let wanted: BTreeMap<PathBuf, bool> = paths.iter().map(inner).collect::<Result<_>>()?;
+                );
+                return Err(Failure::new(Exit::Usage, message));
+            };
+            let name =
+                path.to_str().and_then(from_listed).map(|name| inner_path(&name)).transpose()?;
+            typed.extend(name.clone().filter(|name| *name != plain).zip(Some(plain.clone())));
+            wanted.push(name.unwrap_or(plain));
+        }
+        Ok(Selection { typed, ..Selection::of(wanted) })
+    }
+
+    fn of(paths: Vec<PathBuf>) -> Selection {
         let passages =
-            wanted.keys().flat_map(|path| path.ancestors().skip(1)).map(Path::to_owned).collect();
-        Ok(Selection { wanted, passages })
+            paths.iter().flat_map(|path| path.ancestors().skip(1)).map(Path::to_owned).collect();
+        let wanted = paths.into_iter().map(|path| (path, false)).collect();
+        Selection { wanted, passages, typed: BTreeMap::new() }
+    }
+
+    /// If a path with escapes was not met, its backslashes may have been meant as they are.
+    pub fn second_reading(&self) -> Option<Selection> {
+        let typed = |path| self.typed.get(path).filter(|_| !self.wanted[path]);
+        let paths = self.wanted.keys().map(|path| typed(path).unwrap_or(path).clone());
+        self.wanted.keys().any(|path| typed(path).is_some()).then(|| Selection::of(paths.collect()))
     }
 
     pub fn is_everything(&self) -> bool {

@@ -4,6 +4,7 @@ use super::arguments::Decode;
 use super::output::{self, Output};
 use super::unpack;
 use crate::archive::gaps::Damaged;
+use crate::archive::selection::Selection;
 use crate::archive::stream::require_uncompressed;
 use crate::disk::File;
 use crate::failure::{Exit, IoContext, Result};
@@ -68,7 +69,7 @@ fn to_stream(set: &Set, stream: &File) -> Result<Vec<Range<u64>>> {
 
 /// Finding the way back into the archive after a gap takes looking ahead, so it goes through a file.
 fn to_tree(arguments: &Decode, set: &Set) -> Result<()> {
-    let mut restorer = unpack::begin(arguments, set, true)?;
+    let mut restorer = unpack::begin(arguments, set, Selection::new(&arguments.only)?, true)?;
     let file = &restorer.tree.scratch_file()?;
     let gaps = &salvage(set, |offset, bytes| {
         if offset == 0 {

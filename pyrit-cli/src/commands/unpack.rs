@@ -16,8 +16,13 @@ use crate::write::commit::{self, Terms, Tree};
 use std::path::Path;
 
 /// For the folder that `-o` names, or the current one.
-pub fn begin(arguments: &Decode, set: &Set, is_salvage: bool) -> Result<Restorer> {
-    let (named, selection) = (arguments.output.as_deref(), Selection::new(&arguments.only)?);
+pub fn begin(
+    arguments: &Decode,
+    set: &Set,
+    selection: Selection,
+    is_salvage: bool,
+) -> Result<Restorer> {
+    let named = arguments.output.as_deref();
     if named == Some(Path::new("-")) {
         return Err(Failure::new(
             Exit::Usage,
@@ -30,6 +35,7 @@ pub fn begin(arguments: &Decode, set: &Set, is_salvage: bool) -> Result<Restorer
         name: names::unpacking_name(&set.run.name, &set.run.id),
         trusted_group: readers.reduce(|group, other| group.filter(|_| group == other)).flatten(),
         is_salvage,
+        is_part: !selection.is_everything(),
         trusts_whole_syncs: syncfs_reports_errors(
             &rustix::system::uname().release().to_string_lossy(),
         ),
@@ -50,7 +56,7 @@ pub fn attempt(
     method: Method,
     left_out: &mut Vec<String>,
 ) -> Result<Findings> {
-    let mut restorer = begin(arguments, set, false)?;
+    let mut restorer = begin(arguments, set, Selection::new(&arguments.only)?, false)?;
     let (findings, warning) = loop {
         let (findings, warning) = with_content(
             |sink| {
@@ -69,6 +75,11 @@ pub fn attempt(
             return Ok(findings);
         }
         let warning = warning?;
+        if let Some(selection) = restorer.selection.second_reading() {
+            drop(restorer);
+            restorer = begin(arguments, set, selection, false)?;
+            continue;
+        }
         restorer.selection.require_all_met()?;
         if !restorer.starts_second_pass() {
             break (findings, warning);

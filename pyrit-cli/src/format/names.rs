@@ -29,13 +29,20 @@ pub fn shown(name: impl AsRef<OsStr>) -> String {
     text
 }
 
-/// As [`shown`], with each backslash doubled, so that no two names look alike.
+/// As [`shown`], but no two names look alike: where a backslash could pass for an escape, each is doubled.
 pub fn listed(name: &[u8]) -> String {
+    match str::from_utf8(name) {
+        Ok(plain) if !plain.contains(is_unsafe) && from_listed(plain).is_none() => plain.to_owned(),
+        _ => escaped(name),
+    }
+}
+
+fn escaped(name: &[u8]) -> String {
     let parts = name.split(|&byte| byte == b'\\').map(|part| shown(OsStr::from_bytes(part)));
     parts.collect::<Vec<_>>().join("\\\\")
 }
 
-/// The name that is [`listed`] as `text`, if there is one.
+/// The name that `text` is with its escapes undone, if [`listed`] could have made those.
 pub fn from_listed(text: &str) -> Option<Vec<u8>> {
     let (mut name, mut rest) = (Vec::new(), text);
     while let Some((plain, escape)) = rest.split_once('\\') {
@@ -61,7 +68,7 @@ pub fn from_listed(text: &str) -> Option<Vec<u8>> {
         rest = after;
     }
     name.extend(rest.bytes());
-    (listed(&name) == text).then_some(name)
+    (escaped(&name) == text).then_some(name)
 }
 
 /// One path component: the stored name, with `_` for each slash and unsafe character.
@@ -230,7 +237,8 @@ mod tests {
             [b"\\", b"n", b"\n", b"xe9", b"\xe9", b"u{1b}", b"\x1b", b"\xc2", b"\x9b", b"\t\r"];
         for number in 0..10_000usize {
             let name = [1, 10, 100, 1000].map(|place| pieces[number / place % 10]).concat();
-            assert_eq!(from_listed(&listed(&name)), Some(name));
+            let text = listed(&name);
+            assert_eq!(from_listed(&text).unwrap_or(text.into()), name);
         }
         assert_eq!([r"a\b", r"a\x2d", r"a\", "a\n"].map(from_listed), [None, None, None, None]);
     }

@@ -34,7 +34,7 @@ fn listing(folder: &std::path::Path) -> Vec<String> {
 }
 
 /// Encodes an archive with these names, kinds and link targets, which no tar would write.
-fn hostile(scratch: &Scratch, entries: &[(&str, u8, &str)]) {
+pub fn hostile(scratch: &Scratch, entries: &[(&str, u8, &str)]) {
     let mut builder = tar::Builder::new(Vec::new());
     for (name, kind, link) in entries {
         let mut header = tar::Header::new_gnu();

@@ -193,6 +193,16 @@ fn a_later_level_comes_out_as_with_tar_or_is_refused() {
 
 #[test]
 #[ignore = "cargo xtask archives"]
+fn a_full_incremental_archive_adds_to_a_folder_in_use() {
+    let scratch = Scratch::new();
+    ["top/a/f", "out/mine", "out/a/mine"].into_iter().for_each(|name| scratch.write(name, b"x"));
+    scratch.shell("tar -g list -C top -c . | $0 encode - -o s").exits(0);
+    scratch.run("decode s --unpack -o out").exits(0).says("keeping mine and a/mine");
+    assert_eq!(scratch.names("out/a"), ["f", "mine"]);
+}
+
+#[test]
+#[ignore = "cargo xtask archives"]
 fn a_folder_that_exists_gets_its_group_or_a_warning() {
     let scratch = Scratch::new();
     let script =

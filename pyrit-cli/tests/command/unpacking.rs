@@ -78,14 +78,15 @@ fn force_replaces_nothing_on_the_way() {
         scratch.shell(&format!("{encode}; mkdir -p out/top; {obstacle}")).exits(0);
         let inode = || scratch.path("out/top/data").symlink_metadata().unwrap().ino();
         let before = inode();
-        for sources in ["s --only top/data/x", "bare"] {
+        for sources in ["s --only top/data/x", "bare --only top/data/x"] {
             scratch
                 .run(&format!("decode {sources} --unpack -o out --force"))
                 .exits(2)
                 .says("on the way");
             assert_eq!(inode(), before);
         }
-        scratch.run("decode s --only top/data --unpack -o out --force").exits(0);
+        let ran = scratch.run("decode s --only top/data --unpack -o out --force").exits(0);
+        assert_eq!(ran.text().contains("the link at out/top/data"), obstacle.starts_with("ln"));
         assert_eq!(
             [scratch.read("out/top/data/x"), scratch.read("big/x")],
             [&b"top/data/x"[..], b"big/x"]
@@ -106,8 +107,21 @@ fn only_takes_each_name_as_it_is_listed() {
         restored.push(scratch.names(&format!("{out}/d")));
     }
     assert_eq!(restored, scratch.names("d").into_iter().map(|name| vec![name]).collect::<Vec<_>>());
-    scratch.run(r"decode s --unpack -o typed --only d/a\b").exits(0);
-    assert_eq!(scratch.names("typed/d"), [r"a\b"]);
+}
+
+#[test]
+fn a_backslash_that_is_no_escape_is_listed_and_taken_as_it_is() {
+    let scratch = Scratch::new();
+    let names = [r"a\\b", r"a\b", r"c\new", r"unit\x2d"];
+    names.iter().for_each(|name| scratch.write(format!("d/{name}"), b"x"));
+    scratch.run("encode d -k 1 -r 0 -o s").exits(0);
+    let listed = scratch.run("list s --json").exits(0).json();
+    assert_eq!([2, 4].map(|at| &listed["entries"][at]["path"]), [r"d/a\b", r"d/unit\x2d"]);
+    for (number, name) in names.into_iter().enumerate().skip(1) {
+        scratch.run(&format!("decode s --unpack -o {number} --only d/{name}")).exits(0);
+        assert_eq!(scratch.names(&format!("{number}/d")), [name]);
+    }
+    scratch.run(r"decode s --unpack -o none --only d/x\ny").exits(2).says("did not find");
 }
 
 #[test]

@@ -75,6 +75,8 @@ pub struct Terms {
     pub trusted_group: Option<u32>,
     /// Then a folder that is known only from what is in it may have been private.
     pub is_salvage: bool,
+    /// Only some paths were asked for, and not the folders on the way to them.
+    pub is_part: bool,
     /// Whether a sync of a whole file system reports the writes that failed.
     pub trusts_whole_syncs: bool,
 }

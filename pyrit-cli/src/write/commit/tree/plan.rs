@@ -43,6 +43,8 @@ pub struct Plan {
     pub narrowed: Examples,
     /// Folders that were to get the archive's mode and group, and cannot.
     pub unlike: Examples,
+    /// Links that give way to folders, so that what they led to is no longer there.
+    pub unlinked: Examples,
     /// Files whose places are taken by folders.
     pub blocked: Vec<PathBuf>,
 }
@@ -158,7 +160,8 @@ impl<'a> Planner<'a> {
         let occupant = look(&target)?;
         let inner = self.tree.folders.get(path.as_os_str());
         let is_folder = inner.is_some();
-        if occupant.is_some() && inner.is_some_and(|inner| inner.is_passage) {
+        let is_on_the_way = self.tree.terms.is_part && inner.is_some_and(|inner| inner.is_passage);
+        if occupant.is_some() && is_on_the_way {
             let why = "it is a link or a file on the way to what was asked for, which not even --force replaces";
             return refuse(Exit::Usage, &target, why);
         } else if self.force && occupant.as_ref().is_some_and(Metadata::is_dir) {
@@ -189,6 +192,9 @@ impl<'a> Planner<'a> {
                 return Ok(None);
             }
             self.require_replaceable(&target, old, folder, is_same)?;
+            if is_folder && old.is_symlink() {
+                self.plan.unlinked.add(&target);
+            }
         }
 
         let before = new.mode() & 0o7777;

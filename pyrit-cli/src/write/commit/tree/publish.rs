@@ -50,20 +50,13 @@ impl Tree {
         moved.and(relocked)?;
         self.finish(&plan)?;
 
-        if let Some(paths) = self.narrowed.listed() {
-            terminal::warn(format!(
-                "gave fewer rights to {paths}, as you cannot give them their group"
-            ));
-        }
-        if let Some(paths) = plan.narrowed.listed() {
-            terminal::warn(format!(
-                "made {paths} private, as their folder here is more open than theirs was"
-            ));
-        }
-        if let Some(paths) = plan.unlike.listed() {
-            terminal::warn(format!(
-                "could not give {paths} the mode and group that the archive has"
-            ));
+        for (deed, paths, rest) in [
+            ("gave fewer rights to", &self.narrowed, ", as you cannot give them their group"),
+            ("made", &plan.narrowed, " private, as their folder here is more open than theirs was"),
+            ("could not give", &plan.unlike, " the mode and group that the archive has"),
+            ("replaced the link at", &plan.unlinked, " by a folder: what it led to is untouched"),
+        ] {
+            paths.listed().inspect(|paths| terminal::warn(format!("{deed} {paths}{rest}")));
         }
         Ok(Published { tops, blocked: plan.blocked })
     }
