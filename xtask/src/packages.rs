@@ -7,7 +7,7 @@ use std::path::Path;
 use xshell::{Shell, cmd};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
-const LIBRARIES: [&str; 8] = [
+const LIBRARIES: [&str; 10] = [
     "core",
     "codegen",
     "kernels",
@@ -16,6 +16,13 @@ const LIBRARIES: [&str; 8] = [
     "kernels-avx512",
     "kernels-neon",
     "kernels-wasm",
+    "rs-erasure",
+    "rs-simd",
+];
+/// The end of each stand-in's name, and a program that was written for its original.
+const STAND_INS: [(&str, &str); 2] = [
+    ("erasure", include_str!("programs/rs_erasure.rs")),
+    ("simd", include_str!("programs/rs_simd.rs")),
 ];
 
 pub fn run(shell: &Shell) -> Result<()> {
@@ -47,7 +54,7 @@ pub fn run(shell: &Shell) -> Result<()> {
     let (cli, config) = (package("cli").display().to_string(), config.display().to_string());
     use_from_outside(
         shell,
-        &format!("pyrit-core = \"{VERSION}\"\n{patches}"),
+        &(dependencies(&format!("version = {VERSION:?}")) + &patches),
         &["--path", &cli, "--config", &config],
         &sample,
     )?;
@@ -55,13 +62,21 @@ pub fn run(shell: &Shell) -> Result<()> {
     let url = format!("file://{}", root().display());
     use_from_outside(
         shell,
-        &format!("pyrit-core = {{ git = {url:?} }}\n"),
+        &dependencies(&format!("git = {url:?}")),
         &["--git", &url, "pyrit-cli"],
         &sample,
     )
 }
 
-/// Runs the README's example, shows the speed, and installs and uses the command.
+/// The lines of a manifest that take the library and the stand-ins from `source`.
+fn dependencies(source: &str) -> String {
+    let stand_ins = STAND_INS.map(|(name, _)| {
+        format!("reed-solomon-{name} = {{ package = \"pyrit-rs-{name}\", {source} }}\n")
+    });
+    format!("pyrit-core = {{ {source} }}\n{}", stand_ins.concat())
+}
+
+/// Runs the README's example and the stand-ins' programs, shows the speed, and installs and uses the command.
 fn use_from_outside(
     checkout: &Shell,
     dependency: &str,
@@ -82,6 +97,7 @@ fn use_from_outside(
     )?;
     cmd!(shell, "cargo run --quiet --release --bin user").run()?;
     cmd!(shell, "cargo run --quiet --release --bin roundtrip -- {sample}").run()?;
+    switch(shell)?;
 
     cmd!(shell, "cargo install --quiet --root installed {install...}").run()?;
     let pyrit = shell.current_dir().join("installed/bin/pyrit");
@@ -92,5 +108,27 @@ fn use_from_outside(
         shell.read_binary_file("sample")? == shell.read_binary_file(sample)?,
         "the installed command gave other bytes"
     );
+    Ok(())
+}
+
+/// Runs each stand-in's program, and shows what it links.
+fn switch(project: &Shell) -> Result<()> {
+    let kib_of = |name: &str, source: &str| -> Result<usize> {
+        project.write_file(format!("src/bin/{name}.rs"), source)?;
+        cmd!(project, "cargo rustc --quiet --release --bin {name} -- -C strip=symbols").run()?;
+        let program = project.current_dir().join("target/release").join(name);
+        cmd!(project, "{program}").run()?;
+        Ok(project.read_binary_file(program)?.len() >> 10)
+    };
+    let empty = kib_of("empty", "fn main() {}")?;
+    let ring = kib_of("ring", &project.read_file("src/main.rs")?)? - empty;
+    for (name, source) in STAND_INS {
+        let added = kib_of(name, source)? - empty;
+        println!("pyrit-rs-{name} adds {added} KiB to a stripped program");
+        ensure!(
+            added < ring,
+            "it links the ring's kernels, which with `Codec::new` are {ring} KiB"
+        );
+    }
     Ok(())
 }
