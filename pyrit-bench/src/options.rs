@@ -13,7 +13,7 @@ use std::path::PathBuf;
 /// With no list given it runs the tables of docs/performance.md. With any, it runs every
 /// combination of the lists.
 #[derive(Parser)]
-#[command(bin_name = "cargo xtask bench [--fetch-isal]", group = clap::ArgGroup::new("lists").multiple(true))]
+#[command(bin_name = "cargo xtask bench [--fetch-isal] [--additive]", group = clap::ArgGroup::new("lists").multiple(true))]
 pub struct Options {
     /// Such as 10+4,40+20
     #[arg(long, value_delimiter = ',', value_parser = shape, group = "lists")]

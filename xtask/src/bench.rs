@@ -11,13 +11,16 @@ pub fn run(shell: &Shell, mut options: Vec<String>) -> Result<()> {
     if options.extract_if(.., |option| option == "--fetch-isal").count() > 0 {
         fetched_isal(shell)?;
     }
+    // That peer alone takes longer to build than all else, by far.
+    let has_additive = options.extract_if(.., |option| option == "--additive").count() > 0;
+    let features = if has_additive { "additive,commonware,tape" } else { "commonware,tape" };
     let library = isal_folder().join(ISAL);
     if library.exists() && !options.iter().any(|option| option.starts_with("--isal")) {
         options.extend(["--isal".to_owned(), library.display().to_string()]);
     }
     // Paths in the options are relative to where the user is.
     let _here = shell.push_dir(std::env::current_dir()?);
-    let run = cmd!(shell, "cargo run --release --package pyrit-bench --all-features --");
+    let run = cmd!(shell, "cargo run --release --package pyrit-bench --features {features} --");
     Ok(run.args(options).quiet().run()?)
 }
 

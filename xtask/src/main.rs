@@ -100,7 +100,8 @@ enum Task {
         #[arg(long)]
         check: bool,
     },
-    /// Measure the library beside ISA-L and the Rust peers; --fetch-isal downloads ISA-L 2.32
+    /// Measure the library beside ISA-L and the Rust peers; --fetch-isal downloads ISA-L 2.32, and
+    /// --additive builds additive-fft-reed-solomon, which is slow
     #[command(disable_help_flag = true)]
     Bench {
         #[arg(allow_hyphen_values = true)]
