@@ -8,6 +8,7 @@ mod capi;
 mod ceph;
 mod ci;
 mod compatibility;
+mod cost;
 mod crash;
 mod cross;
 mod emulate;
@@ -62,7 +63,7 @@ enum Task {
     NoStd,
     /// Exchange shards with ISA-L, tape-reed-solomon and klauspost/reedsolomon (needs pip and Go)
     Compatibility,
-    /// Archives beside other tars, ACLs, mounts and kills (needs root, bsdtar, acl and strace)
+    /// Archives beside other tars, ACLs, mounts, kills and the slow fault tests (needs root, bsdtar, acl and strace)
     Archives,
     /// Write pyrit.h from the source of pyrit-capi
     CHeader {
@@ -124,7 +125,7 @@ enum Task {
     },
     /// Count the XORs of field, ring and sparse ring matrices
     XorCounts,
-    /// Measure what pyrit-core adds to a program's build time and size
+    /// Measure what pyrit-core adds to a program's build time and size, here and in WebAssembly
     Cost,
     /// The kernel tests under valgrind
     Memcheck,
@@ -135,7 +136,7 @@ enum Task {
         /// Only these
         targets: Vec<String>,
     },
-    /// Kill encode and repair at random moments, and run them on a full disk (Linux)
+    /// Kill encode and repair at random moments, and run them on a full disk and on exFAT (Linux, root)
     Crash {
         #[arg(long, default_value_t = 300)]
         kills: usize,
@@ -178,7 +179,7 @@ fn main() -> Result<()> {
         Task::BenchFiles { mib, rounds } => file_bench::run(shell, mib << 20, rounds.get()),
         Task::BenchFolders { rounds } => folder_bench::run(shell, rounds.get()),
         Task::XorCounts => xor_counts::print(),
-        Task::Cost => outside::cost(shell),
+        Task::Cost => cost::run(),
         Task::Memcheck => memory::memcheck(shell),
         Task::Fuzz { seconds, targets } => fuzz::run(shell, seconds, &targets),
         Task::Crash { kills } => crash::run(shell, kills),

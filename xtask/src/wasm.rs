@@ -16,7 +16,7 @@ const WASI_LIBC: &str = "/usr/lib/wasm32-wasi";
 const NODE_FLAGS: &str =
     "'--no-warnings', '--experimental-wasi-unstable-preview1', '--no-turbo-fast-api-calls'";
 
-fn cargo<'a>(
+pub fn cargo<'a>(
     shell: &'a Shell,
     target: &'static str,
     command: &str,
