@@ -13,7 +13,9 @@ use core::arch::x86_64::*;
 use pyrit_kernels::kernel::CommonKernels;
 use pyrit_kernels::kernel::bytewise::multiplier::{Gfni, Nibbles};
 use pyrit_kernels::vector::{Vector, part};
-use pyrit_kernels::{Ffts, Kernels, bytewise_kernels, common_kernels, fourier_kernels};
+use pyrit_kernels::{
+    Ffts, Kernels, bytewise_kernels, common_kernels, fourier_kernels, tail_kernels,
+};
 
 #[derive(Clone, Copy)]
 #[repr(transparent)]
@@ -89,7 +91,11 @@ unsafe fn common(gfni: bool) -> &'static CommonKernels {
 ///
 /// The CPU has AVX2, and the operating system saves its registers. With `gfni`, it has that too.
 pub unsafe fn ring(gfni: bool) -> Kernels {
-    Kernels::ring(common(gfni), &RING)
+    let tail = match gfni {
+        true => tail_kernels!(Gfni<Avx2>, "avx2,gfni"),
+        false => tail_kernels!(Nibbles<Avx2>, "avx2"),
+    };
+    Kernels::ring(common(gfni), &RING, tail)
 }
 
 /// The ring's FFT.

@@ -13,7 +13,9 @@ use core::arch::{asm, x86_64::*};
 use pyrit_kernels::kernel::CommonKernels;
 use pyrit_kernels::kernel::bytewise::multiplier::{Gfni, Nibbles};
 use pyrit_kernels::vector::Vector;
-use pyrit_kernels::{Ffts, Kernels, bytewise_kernels, common_kernels, fourier_kernels};
+use pyrit_kernels::{
+    Ffts, Kernels, bytewise_kernels, common_kernels, fourier_kernels, tail_kernels,
+};
 
 /// The truth table of `a ^ b ^ c`.
 const THREE_WAY_XOR: i32 = 0x96;
@@ -107,7 +109,11 @@ unsafe fn common(gfni: bool) -> &'static CommonKernels {
 ///
 /// The CPU has AVX-512 F and BW, and the operating system saves their registers. With `gfni`, it has that too.
 pub unsafe fn ring(gfni: bool) -> Kernels {
-    Kernels::ring(common(gfni), &RING)
+    let tail = match gfni {
+        true => tail_kernels!(Gfni<Avx512>, "avx512f,avx512bw,gfni"),
+        false => tail_kernels!(Nibbles<Avx512>, "avx512f,avx512bw"),
+    };
+    Kernels::ring(common(gfni), &RING, tail)
 }
 
 /// The ring's FFT.

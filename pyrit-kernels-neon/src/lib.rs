@@ -13,7 +13,9 @@ use core::arch::{aarch64::*, asm};
 use pyrit_kernels::kernel::CommonKernels;
 use pyrit_kernels::kernel::bytewise::multiplier::Nibbles;
 use pyrit_kernels::vector::{Shuffle, Vector};
-use pyrit_kernels::{Ffts, Kernels, bytewise_kernels, common_kernels, fourier_kernels};
+use pyrit_kernels::{
+    Ffts, Kernels, bytewise_kernels, common_kernels, fourier_kernels, tail_kernels,
+};
 
 /// With `SHA3`, it uses the three-way XOR of that extension.
 #[derive(Clone, Copy)]
@@ -97,7 +99,7 @@ macro_rules! backend {
 
             /// The ring kernels.
             pub unsafe fn ring() -> Kernels {
-                Kernels::ring(common(), &RING)
+                Kernels::ring(common(), &RING, tail_kernels!(Nibbles<Neon<$sha3>>, $features))
             }
 
             /// The bytewise kernels.

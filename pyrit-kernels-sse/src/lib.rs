@@ -14,7 +14,9 @@ use core::arch::x86_64::*;
 use pyrit_kernels::kernel::CommonKernels;
 use pyrit_kernels::kernel::bytewise::multiplier::Nibbles;
 use pyrit_kernels::vector::Vector;
-use pyrit_kernels::{Ffts, Kernels, bytewise_kernels, common_kernels, fourier_kernels, portable};
+use pyrit_kernels::{
+    Ffts, Kernels, bytewise_kernels, common_kernels, fourier_kernels, portable, tail_kernels,
+};
 
 #[derive(Clone, Copy)]
 #[repr(transparent)]
@@ -65,7 +67,8 @@ unsafe fn common(ssse3: bool) -> &'static CommonKernels {
 ///
 /// With `ssse3`, the CPU has that too.
 pub unsafe fn ring(ssse3: bool) -> Kernels {
-    Kernels::ring(common(ssse3), &RING)
+    let tail = if ssse3 { tail_kernels!(Nibbles<Sse>, "ssse3") } else { portable::tail() };
+    Kernels::ring(common(ssse3), &RING, tail)
 }
 
 /// The ring's FFT.

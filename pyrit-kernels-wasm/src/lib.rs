@@ -13,7 +13,9 @@ use core::arch::wasm32::*;
 use pyrit_kernels::kernel::CommonKernels;
 use pyrit_kernels::kernel::bytewise::multiplier::Nibbles;
 use pyrit_kernels::vector::{Shuffle, Vector};
-use pyrit_kernels::{Ffts, Kernels, bytewise_kernels, common_kernels, fourier_kernels};
+use pyrit_kernels::{
+    Ffts, Kernels, bytewise_kernels, common_kernels, fourier_kernels, tail_kernels,
+};
 
 #[derive(Clone, Copy)]
 #[repr(transparent)]
@@ -77,8 +79,9 @@ fn common() -> &'static CommonKernels {
 
 /// The ring kernels, which every engine that loads this build can run.
 pub fn ring() -> Kernels {
+    let tail = tail_kernels!(Nibbles<Simd128>);
     // SAFETY: the macros made the lists, with no features beyond those of the build.
-    unsafe { Kernels::ring(common(), &RING) }
+    unsafe { Kernels::ring(common(), &RING, tail) }
 }
 
 /// The ring's FFT.

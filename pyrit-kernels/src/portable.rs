@@ -2,7 +2,8 @@
 
 #![allow(unsafe_code, reason = "the macro writes kernels")]
 
-use crate::kernel::{CommonKernels, bytewise::multiplier::Tables};
+use crate::kernel::CommonKernels;
+use crate::kernel::bytewise::{matrix::Rows, multiplier::Tables};
 use crate::{Ffts, Kernels};
 
 pyrit_codegen::kernels! {
@@ -21,10 +22,15 @@ pub fn common() -> &'static CommonKernels {
     crate::common_kernels!(Tables)
 }
 
+/// For the few bytes after the planes, likewise.
+pub fn tail() -> Rows<u8> {
+    crate::tail_kernels!(Tables)
+}
+
 /// The ring kernels.
 pub fn ring() -> Kernels {
     // SAFETY: the macros made the lists, with no features.
-    unsafe { Kernels::ring(common(), &RING) }
+    unsafe { Kernels::ring(common(), &RING, tail()) }
 }
 
 /// The ring's FFT, unless the target has a vector backend. It would be a sixth of the build there, for

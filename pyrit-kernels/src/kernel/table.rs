@@ -77,15 +77,13 @@ pub struct CommonKernels {
     pub stream: Option<stream::Entry>,
     /// How it multiplies bytes.
     pub name: &'static str,
-    /// The matrix kernel for the few bytes after the planes.
-    pub tail: Rows<u8>,
 }
 
 /// A `&'static` [`CommonKernels`], from a multiplier and the target features that it needs, if any.
 #[macro_export]
 macro_rules! common_kernels {
     ($multiplier:ty $(, $features:literal)?) => {{
-        use $crate::kernel::bytewise::{matrix, multiplier::Multiplier};
+        use $crate::kernel::bytewise::multiplier::Multiplier;
         use $crate::kernel::{CommonKernels, Shards, stream, xor};
         use $crate::vector::Vector;
         type V = <$multiplier as Multiplier>::Vector;
@@ -102,19 +100,29 @@ macro_rules! common_kernels {
             unsafe { stream::run::<V>(shards, tile) }
         }
 
+        static COMMON: CommonKernels = CommonKernels {
+            xor: sum,
+            stream: if V::CAN_STREAM { Some(write_out) } else { None },
+            name: <$multiplier>::NAME,
+        };
+        &COMMON
+    }};
+}
+
+/// The matrix kernel for the few bytes after the planes, from the same arguments.
+#[macro_export]
+macro_rules! tail_kernels {
+    ($multiplier:ty $(, $features:literal)?) => {{
+        use $crate::kernel::{Shards, bytewise::matrix};
+
         $(#[target_feature(enable = $features)])?
         unsafe fn tail<const ROWS: usize>(shards: &Shards, arguments: &matrix::Arguments<u8>, start: usize) -> usize {
             // SAFETY: an entry point needs what its loop does.
             unsafe { matrix::run_on_few::<$multiplier, ROWS>(shards, arguments, start) }
         }
 
-        static COMMON: CommonKernels = CommonKernels {
-            xor: sum,
-            stream: if V::CAN_STREAM { Some(write_out) } else { None },
-            name: <$multiplier>::NAME,
-            tail: &[tail::<1>, tail::<2>, tail::<3>, tail::<4>, tail::<5>, tail::<6>],
-        };
-        &COMMON
+        static TAIL: matrix::Rows<u8> = &[tail::<1>, tail::<2>, tail::<3>, tail::<4>];
+        TAIL
     }};
 }
 
@@ -129,9 +137,13 @@ pub struct Kernels {
 #[derive(Clone, Copy)]
 pub(crate) enum Family {
     Bytewise(&'static ByteKernels),
-    /// With the FFT if it was asked for: on these vectors, and on narrower ones for a network that would
-    /// not fit the scratch otherwise.
-    Ring(&'static RingKernels, [Option<Ffts>; 2]),
+    Ring {
+        ring: &'static RingKernels,
+        tail: Rows<u8>,
+        /// If they were asked for: on these vectors, and on narrower ones for a network that would not fit
+        /// the scratch otherwise.
+        ffts: [Option<Ffts>; 2],
+    },
 }
 
 impl Kernels {
@@ -153,14 +165,17 @@ impl Kernels {
     pub const unsafe fn ring(
         common: &'static CommonKernels,
         ring: &'static RingKernels,
+        tail: Rows<u8>,
     ) -> Kernels {
-        Kernels { common, family: Family::Ring(ring, [None; 2]) }
+        Kernels { common, family: Family::Ring { ring, tail, ffts: [None; 2] } }
     }
 
     /// Ring kernels with up to two FFTs, the wider first.
     pub fn with_ffts(self, ffts: [Option<Ffts>; 2]) -> Kernels {
         match self.family {
-            Family::Ring(ring, _) => Kernels { family: Family::Ring(ring, ffts), ..self },
+            Family::Ring { ring, tail, .. } => {
+                Kernels { family: Family::Ring { ring, tail, ffts }, ..self }
+            }
             Family::Bytewise(_) => self,
         }
     }

@@ -24,7 +24,7 @@ impl Program {
     ) -> Program {
         assert!((1..=MAX_SHARDS).contains(&inputs) && outputs <= MAX_SHARDS);
         let (code, ffts) = match (kernels.family, symbols) {
-            (Family::Ring(ring, ffts), Symbols::Planes { field, transform }) => {
+            (Family::Ring { ring, ffts, .. }, Symbols::Planes { field, transform }) => {
                 (Some(&ring[field][transform]), ffts.map(|ffts| Ffts::of(ffts?, field)))
             }
             (Family::Bytewise(_), Symbols::Bytes) => (None, [None; 2]),
@@ -56,11 +56,9 @@ impl Program {
             _ => None,
         };
         let tail = match kernels.family {
-            Family::Ring(..) => Tail::LookedUp {
-                rows: kernels.common.tail,
-                start: second,
-                products: Products::of_gf256(),
-            },
+            Family::Ring { tail: rows, .. } => {
+                Tail::LookedUp { rows, start: second, products: Products::of_gf256() }
+            }
             Family::Bytewise(bytes) => all_bytes(bytes, matrix, &body),
         };
 
