@@ -125,7 +125,13 @@ impl Builder {
     ///
     /// If `k` is zero, the field does not hold the shape, the construction does not take the shape,
     /// the field or the transform, or the CPU lacks the backend.
+    #[inline(always)]
     pub fn build(self) -> Result<Codec, Error> {
+        let family = self.family.asked_for(!self.shape.construction.is_bytewise(), self.backend);
+        self.build_with(family)
+    }
+
+    fn build_with(self, family: Family) -> Result<Codec, Error> {
         let Shape { construction, data, parity } = self.shape;
         if data == 0 {
             return Err(Error::NoDataShards);
@@ -157,12 +163,8 @@ impl Builder {
                 return Err(Error::BytewiseTransform { construction, transform });
             }
         };
-        let engine = Engine::new(
-            self.family,
-            field,
-            transform,
-            self.backend.unwrap_or_else(Backend::fastest),
-        )?;
+        let backend = self.backend.unwrap_or_else(Backend::fastest);
+        let engine = Engine::new(self.family, family.on(backend)?, field, transform, backend);
         let engine = Engine { streaming: self.streaming, ..engine };
         #[cfg(feature = "rayon")]
         let engine = Engine { parallel: self.parallel, ..engine };

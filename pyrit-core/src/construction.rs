@@ -64,6 +64,7 @@ impl Construction {
         }
     }
 
+    #[inline(always)]
     pub(crate) fn is_bytewise(self) -> bool {
         !matches!(self, Construction::Cauchy | Construction::Fourier)
     }

@@ -58,7 +58,7 @@ impl Backend {
 
 /// The way to the kernels of some constructions. A program links only the families that it names.
 #[derive(Clone, Copy)]
-pub(crate) struct Family(fn(Backend) -> Kernels);
+pub(crate) struct Family(fn(Backend) -> Option<Kernels>);
 
 impl core::fmt::Debug for Family {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
@@ -68,11 +68,21 @@ impl core::fmt::Debug for Family {
 
 impl Family {
     pub const RING: Family = Family(ring);
-    pub const FOURIER: Family = Family(|backend| ring(backend).with_ffts(ffts(backend)));
-    pub const BYTEWISE: Family = Family(bytewise);
+    pub const FOURIER: Family = Family(|backend| Some(ring(backend)?.with_ffts(ffts(backend))));
+    pub const BYTEWISE: Family = Family(|backend| {
+        bytewise(backend).or_else(|| (backend == Backend::Portable).then(portable::bytewise))
+    });
+
+    /// Where there are vectors, no CPU chooses the ring's portable kernels. So they are no part of its
+    /// families, and a program links them only if it may ask for them.
+    #[inline(always)]
+    pub fn asked_for(self, is_ring: bool, backend: Option<Backend>) -> Family {
+        let lacks_it = is_ring && matches!(backend, Some(Backend::Portable)) && HAS_VECTORS;
+        if lacks_it { Family(|_| Some(portable::ring())) } else { self }
+    }
 
     pub fn on(self, backend: Backend) -> Result<Kernels, Error> {
-        backend.is_available().then(|| self.0(backend)).ok_or(Error::UnavailableBackend { backend })
+        self.0(backend).ok_or(Error::UnavailableBackend { backend })
     }
 }
 
@@ -100,7 +110,6 @@ fn reported_l1_ways() -> usize {
     0
 }
 
-// `ring`, `ffts` and `bytewise` give the portable kernels for a backend that the CPU lacks.
 cfg_select! {
     all(target_arch = "x86_64", target_feature = "sse2") => {
         cpufeatures::new!(avx2, "avx2");
@@ -122,6 +131,8 @@ cfg_select! {
             gfni::get()
         }
 
+        const HAS_VECTORS: bool = true;
+
         fn has_vectors(backend: Backend) -> bool {
             match backend {
                 Backend::Avx2 => avx2::get(),
@@ -132,14 +143,14 @@ cfg_select! {
 
         macro_rules! family {
             ($name:ident) => {
-                fn $name(backend: Backend) -> Kernels {
+                fn $name(backend: Backend) -> Option<Kernels> {
                     // SAFETY: the guards and the arguments have checked the CPU and the operating system.
                     unsafe {
                         match backend {
-                            Backend::Sse => pyrit_kernels_sse::$name(ssse3::get()),
-                            Backend::Avx2 if avx2::get() => pyrit_kernels_avx2::$name(uses_gfni()),
-                            Backend::Avx512 if avx512::get() => pyrit_kernels_avx512::$name(uses_gfni()),
-                            _ => portable::$name(),
+                            Backend::Sse => Some(pyrit_kernels_sse::$name(ssse3::get())),
+                            Backend::Avx2 if avx2::get() => Some(pyrit_kernels_avx2::$name(uses_gfni())),
+                            Backend::Avx512 if avx512::get() => Some(pyrit_kernels_avx512::$name(uses_gfni())),
+                            _ => None,
                         }
                     }
                 }
@@ -153,7 +164,7 @@ cfg_select! {
                     Backend::Sse => [Some(pyrit_kernels_sse::ffts()), None],
                     Backend::Avx2 if avx2::get() => [Some(pyrit_kernels_avx2::ffts()), None],
                     Backend::Avx512 if avx512::get() => [pyrit_kernels_avx512::ffts(), pyrit_kernels_avx2::ffts()].map(Some),
-                    _ => [portable::ffts(), None],
+                    _ => [None; 2],
                 }
             }
         }
@@ -161,19 +172,21 @@ cfg_select! {
     all(target_arch = "aarch64", target_feature = "neon", target_endian = "little") => {
         cpufeatures::new!(sha3, "sha3");
 
+        const HAS_VECTORS: bool = true;
+
         fn has_vectors(backend: Backend) -> bool {
             backend == Backend::Neon
         }
 
         macro_rules! family {
             ($name:ident) => {
-                fn $name(backend: Backend) -> Kernels {
+                fn $name(backend: Backend) -> Option<Kernels> {
                     // SAFETY: the guard has checked SHA3, and NEON is a feature of the target.
                     unsafe {
                         match backend {
-                            Backend::Neon if sha3::get() => pyrit_kernels_neon::sha3::$name(),
-                            Backend::Neon => pyrit_kernels_neon::plain::$name(),
-                            _ => portable::$name(),
+                            Backend::Neon if sha3::get() => Some(pyrit_kernels_neon::sha3::$name()),
+                            Backend::Neon => Some(pyrit_kernels_neon::plain::$name()),
+                            _ => None,
                         }
                     }
                 }
@@ -181,35 +194,39 @@ cfg_select! {
         }
 
         fn ffts(backend: Backend) -> [Option<Ffts>; 2] {
-            [has_vectors(backend).then(pyrit_kernels_neon::ffts).or_else(portable::ffts), None]
+            [has_vectors(backend).then(pyrit_kernels_neon::ffts), None]
         }
     }
     all(target_arch = "wasm32", target_feature = "simd128") => {
+        const HAS_VECTORS: bool = true;
+
         fn has_vectors(backend: Backend) -> bool {
             backend == Backend::Wasm
         }
 
         macro_rules! family {
             ($name:ident) => {
-                fn $name(backend: Backend) -> Kernels {
-                    if has_vectors(backend) { pyrit_kernels_wasm::$name() } else { portable::$name() }
+                fn $name(backend: Backend) -> Option<Kernels> {
+                    has_vectors(backend).then(pyrit_kernels_wasm::$name)
                 }
             };
         }
 
         fn ffts(backend: Backend) -> [Option<Ffts>; 2] {
-            [has_vectors(backend).then(pyrit_kernels_wasm::ffts).or_else(portable::ffts), None]
+            [has_vectors(backend).then(pyrit_kernels_wasm::ffts), None]
         }
     }
     _ => {
+        const HAS_VECTORS: bool = false;
+
         fn has_vectors(_: Backend) -> bool {
             false
         }
 
         macro_rules! family {
             ($name:ident) => {
-                fn $name(_: Backend) -> Kernels {
-                    portable::$name()
+                fn $name(backend: Backend) -> Option<Kernels> {
+                    (backend == Backend::Portable).then(portable::$name)
                 }
             };
         }

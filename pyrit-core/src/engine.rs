@@ -1,7 +1,7 @@
 //! The settings that turn a matrix into a program and run it.
 
 use crate::dispatch::{self, Family};
-use crate::{Backend, Error, Field, Transform};
+use crate::{Backend, Field, Transform};
 use pyrit_kernels::{Kernels, Outputs, PLANE_LEN, Program, Stripe, Symbols, Target, Usage};
 
 #[derive(Clone, Copy)]
@@ -19,20 +19,21 @@ pub(crate) struct Engine {
 impl Engine {
     pub fn new(
         family: Family,
+        kernels: Kernels,
         field: Field,
         transform: Transform,
         backend: Backend,
-    ) -> Result<Engine, Error> {
-        Ok(Engine {
+    ) -> Engine {
+        Engine {
             field,
             transform,
             backend,
             family,
-            kernels: family.on(backend)?,
+            kernels,
             streaming: false,
             #[cfg(feature = "rayon")]
             parallel: false,
-        })
+        }
     }
 
     pub fn block_len(&self) -> usize {

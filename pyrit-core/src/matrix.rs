@@ -139,8 +139,9 @@ impl Matrix {
     pub fn plan(&self, transform: Transform) -> Plan {
         let (rows, columns) = (self.rows(), self.columns);
         let family = if self.field == Field::Bytes { Family::BYTEWISE } else { Family::RING };
-        let engine = Engine::new(family, self.field, transform, Backend::fastest())
-            .expect("the fastest backend is an available one");
+        let backend = Backend::fastest();
+        let kernels = family.on(backend).expect("the fastest backend is an available one");
+        let engine = Engine::new(family, kernels, self.field, transform, backend);
         let program =
             Program::new(engine.target(), (columns, rows), Structure::Unknown, &|matrix, tail| {
                 for (at, element) in matrix.iter_mut().enumerate() {

@@ -69,7 +69,8 @@ impl Plan {
     ///
     /// If the CPU lacks it.
     pub fn with_backend(self, backend: Backend) -> Result<Plan, Error> {
-        let engine = Engine { backend, kernels: self.engine.family.on(backend)?, ..self.engine };
+        let family = self.engine.family.asked_for(self.engine.field != Field::Bytes, Some(backend));
+        let engine = Engine { backend, kernels: family.on(backend)?, ..self.engine };
         let program = match self.shape {
             Some(shape) => shape.program(&engine, &self.sources, &self.wanted),
             None => self.program.on(engine.target()),
