@@ -151,6 +151,25 @@ impl<'a> Shards<'a> {
         // SAFETY: as the caller guarantees.
         unsafe { prefetch::<V, W, X, _>(self.prefetch.inputs, input, window) }
     }
+
+    /// For the outputs from `first` on, where a kernel delivers those through windows that fetch nothing.
+    ///
+    /// # Safety
+    ///
+    /// The CPU can run `V`.
+    #[inline(always)]
+    pub unsafe fn prefetch_outputs<V: Vector, const W: usize>(
+        &self,
+        first: usize,
+        window: impl Window,
+    ) {
+        if self.prefetch.outputs {
+            for output in self.outputs.iter().skip(first) {
+                // SAFETY: as the caller guarantees.
+                unsafe { prefetch::<V, W, 1, _>(true, output.cast(), window) }
+            }
+        }
+    }
 }
 
 /// A tile of every shard, just after it was coded.

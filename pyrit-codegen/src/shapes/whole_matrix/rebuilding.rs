@@ -93,9 +93,15 @@ impl Kernels<'_> {
         }
         if end == FIRST_ROWS && self.shapes.further_rows > 0 {
             // With masks, one copy serves whole and short blocks.
-            let window = if self.backend.masks { quote!(window.as_part()) } else { quote!(window) };
+            let (window, prefetch) = match self.backend.masks {
+                true => (
+                    quote!(window.as_part()),
+                    quote!(shards.prefetch_outputs::<V, #planes>(#FIRST_ROWS, window);),
+                ),
+                false => (quote!(window), quote!()),
+            };
             code.extend(
-                quote!(if shards.outputs() > #FIRST_ROWS { further(shards, arguments, #window, vector) }),
+                quote!(if shards.outputs() > #FIRST_ROWS { #prefetch further(shards, arguments, #window, vector) }),
             );
         }
         let solve = match self.keeps_syndromes() {
