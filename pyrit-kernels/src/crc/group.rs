@@ -24,7 +24,12 @@ pub trait Group {
 
     /// What stands in the place of the last row for the rows from `first` on, all of which can be read, and
     /// for one that comes `before` them.
-    unsafe fn fold(&self, tables: &Tables, before: Option<Self::Row>, first: *const u8) -> Self::Row;
+    unsafe fn fold(
+        &self,
+        tables: &Tables,
+        before: Option<Self::Row>,
+        first: *const u8,
+    ) -> Self::Row;
 }
 
 /// Four rows, by carry-less products alone.
@@ -37,7 +42,9 @@ impl<V: Lanes> Four<V> {
     #[inline(always)]
     pub unsafe fn new(stride: &Stride, [a, b, c]: [usize; 3]) -> Self {
         let ahead = &stride.ahead;
-        Four { factors: [V::splat(&ahead[a - 1]), V::splat(&ahead[b - 1]), V::splat(&ahead[c - 1])] }
+        Four {
+            factors: [V::splat(&ahead[a - 1]), V::splat(&ahead[b - 1]), V::splat(&ahead[c - 1])],
+        }
     }
 
     #[inline(always)]

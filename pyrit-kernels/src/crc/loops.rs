@@ -146,7 +146,10 @@ pub unsafe fn extend_by_words<D: Divider>(tables: &Tables, batch: Batch<u64>) {
 }
 
 #[inline(always)]
-unsafe fn extend_by_rows<G: Group, D: Divider, const GROUPS: bool>(tables: &Tables, batch: Batch<u64>) {
+unsafe fn extend_by_rows<G: Group, D: Divider, const GROUPS: bool>(
+    tables: &Tables,
+    batch: Batch<u64>,
+) {
     let (stride, cuts) = (tables.stride(PLANE_LEN), batch.pieces.within(batch.range.clone()));
     let group = G::new(stride, PLANE_LEN);
     for index in 0..batch.shards.len() {

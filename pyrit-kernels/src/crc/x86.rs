@@ -2,9 +2,9 @@
 
 #![allow(unsafe_op_in_unsafe_fn, reason = "each method is an intrinsic or two")]
 
-use super::matrices::Matrices;
 use super::group::{Instructions, Products};
 use super::loops::entries;
+use super::matrices::Matrices;
 use super::register::{Barrett, Divider, Lanes, Pair};
 use super::tables::Factors;
 use super::{CrcKernels, Polynomial, Tables};
