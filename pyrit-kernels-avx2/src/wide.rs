@@ -23,8 +23,8 @@ impl Interleave for Avx2 {
 /// The CPU has AVX2, and the operating system saves its registers. With `gfni`, it has that too.
 pub unsafe fn wide_kernels(gfni: bool) -> Kernels {
     Kernels::new(if gfni {
-        pyrit_kernels::wide_kernels!(Gfni<Avx2>, features: "avx2,gfni", layers: [0, 1, 2, 3])
+        pyrit_kernels::wide_kernels!(Gfni<Avx2>, features: "avx2,gfni", in_field: [1, 2], in_subfield: [1, 2, 3], narrow: [1, 2])
     } else {
-        pyrit_kernels::wide_kernels!(Nibbles<Avx2>, features: "avx2", layers: [0, 1, 2, 3])
+        pyrit_kernels::wide_kernels!(Nibbles<Avx2>, features: "avx2", in_field: [1, 2], in_subfield: [1, 2, 3], narrow: [1, 2])
     })
 }

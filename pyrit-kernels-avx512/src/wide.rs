@@ -29,8 +29,8 @@ impl Interleave for Avx512 {
 /// The CPU has AVX-512 F and BW, and the operating system saves their registers. With `gfni`, it has that too.
 pub unsafe fn wide_kernels(gfni: bool) -> Kernels {
     Kernels::new(if gfni {
-        pyrit_kernels::wide_kernels!(Gfni<Avx512>, features: "avx512f,avx512bw,gfni", layers: [0, 1, 2, 3, 4])
+        pyrit_kernels::wide_kernels!(Gfni<Avx512>, features: "avx512f,avx512bw,gfni", in_field: [1, 2, 3], in_subfield: [1, 2, 3, 4], narrow: [1, 2])
     } else {
-        pyrit_kernels::wide_kernels!(Nibbles<Avx512>, features: "avx512f,avx512bw", layers: [0, 1, 2, 3, 4])
+        pyrit_kernels::wide_kernels!(Nibbles<Avx512>, features: "avx512f,avx512bw", in_field: [1, 2, 3], in_subfield: [1, 2, 3, 4], narrow: [1, 2])
     })
 }

@@ -20,7 +20,7 @@ impl Interleave for Neon<false> {
 
 /// The NEON kernels of the wide codes, which every CPU of this target can run.
 pub fn wide_kernels() -> Kernels {
-    let table = pyrit_kernels::wide_kernels!(Nibbles<Neon<false>>, layers: [0, 1, 2, 3, 4]);
+    let table = pyrit_kernels::wide_kernels!(Nibbles<Neon<false>>, in_field: [1, 2, 3], in_subfield: [1, 2, 3, 4], narrow: [1, 2]);
     // SAFETY: the macro made the table, with no features beyond those of the target.
     unsafe { Kernels::new(table) }
 }

@@ -27,7 +27,7 @@ impl Interleave for Simd128 {
 
 /// The kernels of the wide codes, which every engine that loads this build can run.
 pub fn wide_kernels() -> Kernels {
-    let table = pyrit_kernels::wide_kernels!(Nibbles<Simd128>, layers: [0, 1, 2, 3]);
+    let table = pyrit_kernels::wide_kernels!(Nibbles<Simd128>, in_field: [1, 2], in_subfield: [1, 2, 3], narrow: [1, 2]);
     // SAFETY: the macro made the table, with no features beyond those of the build.
     unsafe { Kernels::new(table) }
 }

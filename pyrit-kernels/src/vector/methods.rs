@@ -26,7 +26,7 @@ macro_rules! bitwise_methods {
     )*};
 }
 
-/// The items `CAN_STREAM`, `stream`, `in_one_register`, `fence` and `prefetch` of a [`Vector`](crate::vector::Vector) that wraps one x86 register.
+/// The items `CAN_STREAM`, `stream`, `in_one_register`, `fence` and the prefetches of a [`Vector`](crate::vector::Vector) that wraps one x86 register.
 #[macro_export]
 macro_rules! x86_cache_methods {
     ($features:literal, $stream:ident) => {
@@ -54,6 +54,11 @@ macro_rules! x86_cache_methods {
         unsafe fn prefetch(line: *const u8) {
             // Into L2. On a Zen 4, fetching cold shards into L1 is slower than not prefetching at all.
             core::arch::x86_64::_mm_prefetch(line.cast(), core::arch::x86_64::_MM_HINT_T1);
+        }
+
+        #[inline(always)]
+        unsafe fn prefetch_near(line: *const u8) {
+            core::arch::x86_64::_mm_prefetch(line.cast(), core::arch::x86_64::_MM_HINT_T0);
         }
     };
 }

@@ -102,6 +102,13 @@ pub unsafe trait Vector: Copy {
     #[inline]
     unsafe fn prefetch(_line: *const u8) {}
 
+    /// The same for a line that is needed within a microsecond, and so belongs in L1.
+    #[inline(always)]
+    unsafe fn prefetch_near(line: *const u8) {
+        // SAFETY: the caller vouches for the CPU.
+        unsafe { Self::prefetch(line) }
+    }
+
     /// Marks the end of a stretch of loops over `sums`.
     #[inline(always)]
     fn settle<const S: usize>(_sums: &mut [Self; S]) {}

@@ -190,7 +190,6 @@ impl<'a> Piece<'a> {
             let zeros = work.add(program.buffer_len);
             let stand_ins = zeros.add(2 * longest);
             let own_list = stand_ins.add(program.stand_ins * longest).cast::<Shard>();
-            zeros.write_bytes(0, longest.min(self.shard_len()) / 64 * 64);
             let mut shards = self.shards.as_ptr();
             if program.stand_ins > 0 {
                 own_list.copy_from_nonoverlapping(shards, count);

@@ -63,6 +63,8 @@ impl Code {
         let (first, rest) = if rate == Rate::High { (parity, data) } else { (data, parity) };
         let run = first.checked_next_power_of_two()?;
         let fits = data > 0 && run.checked_add(rest)? <= layout.points();
+        // Where both sides round up to one run the rates have the same bytes, and this rebuilds faster.
+        let rate = if fits && rest.next_power_of_two() == run { Rate::High } else { rate };
         fits.then_some(Code { data, parity, rate, layout, layers: run.ilog2() as usize })
     }
 
@@ -76,12 +78,6 @@ impl Code {
     #[inline]
     pub fn parity(&self) -> usize {
         self.parity
-    }
-
-    /// The same bytes at `rate`, if both sides round up to one run. Else it stays as it is.
-    pub(super) fn at(self, rate: Rate) -> Code {
-        let are_alike = self.data.next_power_of_two() == self.parity.next_power_of_two();
-        if are_alike { Code { rate, ..self } } else { self }
     }
 
     pub(super) fn field(&self) -> &'static Field {

@@ -1,10 +1,9 @@
 //! How a transform's layers are shared out among passes, and where its rows lie in scratch.
 
-/// The most layers of the pass next to the shards, and of any with constants outside the subfield.
-pub(super) const LEAF_LAYERS: usize = 3;
+use super::kernel::Table;
 
 /// The most passes of a transform.
-const MOST_LEVELS: usize = 6;
+const MOST_LEVELS: usize = 8;
 
 /// Rows that are a multiple of this apart would crowd a few sets of the caches.
 const CROWDED: usize = 1024;
@@ -20,20 +19,16 @@ pub(super) struct Levels {
 }
 
 impl Levels {
-    /// For points below `end`. A pass within the subfield can take `widest` layers.
-    pub fn new(layers: usize, end: usize, widest: usize) -> Levels {
+    /// For points below `end`.
+    pub fn new(layers: usize, end: usize, kernels: &Table) -> Levels {
+        let (in_field, in_subfield) = (kernels.inverse.len(), kernels.in_subfield.len());
         let mut levels = Levels { layers: [0; _], count: 1 };
-        let mut done = layers.min(LEAF_LAYERS);
+        let mut done = layers.min(in_field);
         levels.layers[0] = done as u8;
         while done < layers {
-            let rest = layers - done;
-            // A wide pass is taken only where it saves one, and as high up as it can be.
-            let is_wide = widest > LEAF_LAYERS && rest.is_multiple_of(widest) && rest <= 8;
-            let take = match rest {
-                _ if is_wide && end <= 256 << done => widest,
-                4 => 2,
-                _ => rest.min(LEAF_LAYERS),
-            };
+            // The fewest passes, with the widest at the top, where the constants are smallest.
+            let even = (layers - done) / (layers - done).div_ceil(in_subfield);
+            let take = if end <= 256 << done { even } else { even.min(in_field) };
             levels.layers[levels.count] = take as u8;
             levels.count += 1;
             done += take;

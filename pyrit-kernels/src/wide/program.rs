@@ -4,8 +4,8 @@
 //! that only the wanted parity needs. A slot is a place in that list.
 
 use super::field::Factor;
-use super::geometry::{Geometry, LEAF_LAYERS, Levels};
-use super::kernel::{Kernels, MATRIX_ROWS, Row};
+use super::geometry::{Geometry, Levels};
+use super::kernel::{DERIVED_LAYERS, Kernels, MATRIX_ROWS, Row};
 use super::locator::Locator;
 use super::{Code, Rate, tuning};
 use alloc::{vec, vec::Vec};
@@ -43,7 +43,14 @@ pub(super) struct Matrix {
 pub(super) enum Stage {
     Fourier(Fourier),
     Matrix(Matrix),
-    Copy { from: usize, to: usize },
+    /// The XOR of all sources.
+    Sum {
+        to: usize,
+    },
+    Copy {
+        from: usize,
+        to: usize,
+    },
 }
 
 /// The work of one loss pattern, for shards of any length.
@@ -60,6 +67,8 @@ pub struct Program {
     pub(super) buffer_len: usize,
     /// Whether it is one stage that only writes its outputs, which can then be compared instead.
     pub(super) is_encoder: bool,
+    /// The longest strip for which an encoder takes the narrow kernel in the place of its stage.
+    pub(super) in_registers: usize,
 }
 
 /// A shard's number and its slot.
@@ -68,11 +77,16 @@ type Placed = (usize, usize);
 impl Program {
     /// From the data to the parity.
     pub fn encoder(code: Code, kernels: Kernels) -> Program {
-        let mut program = Program::empty(code.at(Rate::High), kernels, code.parity);
-        if code.parity > 0 {
+        let mut program = Program::empty(code, kernels, code.parity);
+        if code.layers == 0 {
+            program.stages.extend((0..code.parity).map(|at| Stage::Sum { to: code.data + at }));
+        } else if code.parity > 0 {
             let [data, parity] = [0..code.data, code.data..code.data + code.parity]
                 .map(|shards| program.plain(shards.map(|shard| (shard, shard))));
             program.add_fourier(data, Side::default(), parity);
+            if code.layers <= kernels.table().encode.len() {
+                program.in_registers = tuning::longest_in_registers(&code);
+            }
         }
         program.is_encoder = true;
         program.finished()
@@ -92,7 +106,7 @@ impl Program {
             wanted.is_sorted_by(|a, b| a.0 < b.0) && wanted.iter().all(|shard| shard.0 < total)
         );
 
-        let mut program = Program::empty(code.at(Rate::Low), kernels, wanted.len());
+        let mut program = Program::empty(code, kernels, wanted.len());
         let (mut lost, mut next) = (Vec::with_capacity(k.min(code.parity) + 1), 0);
         let kept = sources.partition_point(|&shard| shard < k);
         for &shard in sources[..kept].iter().chain([&k]) {
@@ -105,7 +119,10 @@ impl Program {
                 copy.map(|copy| program.stages.push(copy)).is_err()
             });
         }
-        if !wanted.is_empty() {
+        if code.layers == 0 {
+            // With one shard on a side, all factors are 1.
+            program.stages.extend(wanted.iter().map(|&(_, to)| Stage::Sum { to }));
+        } else if !wanted.is_empty() {
             program.add_stages(sources, &lost, &wanted);
         }
         program.finished()
@@ -132,6 +149,7 @@ impl Program {
             strip,
             buffer_len: 0,
             is_encoder: false,
+            in_registers: 0,
         }
     }
 
@@ -140,7 +158,7 @@ impl Program {
         let lens = self.stages.iter().map(|stage| match stage {
             Stage::Fourier(fourier) => Geometry::most_extent(&fourier.levels, row_len),
             Stage::Matrix(_) => MATRIX_ROWS * row_len,
-            Stage::Copy { .. } => 0,
+            _ => 0,
         });
         self.buffer_len = lens.max().unwrap_or(0);
         self
@@ -157,8 +175,9 @@ impl Program {
 
         let rebuilt = if parity.is_empty() { data.len() } else { lost.len() };
         let points = self.rebuilding_points(rebuilt, end) + self.encoding_points(parity.len());
-        let has_no_derivative = code.rate == Rate::Low && code.layers < LEAF_LAYERS && rebuilt > 0;
-        if has_no_derivative || tuning::prefers_matrix(k * wanted.len(), points, code.layers) {
+        let has_no_derivative =
+            code.rate == Rate::Low && code.layers < DERIVED_LAYERS && rebuilt > 0;
+        if has_no_derivative || tuning::prefers_matrix(k, wanted.len(), points, code.layers) {
             return self.add_matrices(&locator(), sources, wanted);
         }
         if parity.is_empty() {
@@ -204,14 +223,15 @@ impl Program {
     fn add_matrices(&mut self, locator: &Locator, sources: &[usize], wanted: &[Placed]) {
         let (code, field) = (self.code, self.code.field());
         for group in wanted.chunks(MATRIX_ROWS) {
+            let mut outputs = [(0, 0); MATRIX_ROWS];
+            for (output, &(shard, _)) in outputs.iter_mut().zip(group) {
+                *output = (code.point(shard), locator.inverse_weight(code.point(shard)));
+            }
             let mut factors = vec![[0; 3]; sources.len() * group.len()];
-            for (row, &(shard, _)) in group.iter().enumerate() {
-                let output = code.point(shard);
-                let scale = locator.inverse_weight(output);
-                for (factors, &source) in factors.chunks_exact_mut(group.len()).zip(sources) {
-                    let point = code.point(source);
-                    let distance = locator.inverse_distance(point, output);
-                    factors[row] = field.power(locator.weight(point) + scale + distance);
+            for (factors, &source) in factors.chunks_exact_mut(group.len()).zip(sources) {
+                let (point, weight) = (code.point(source), locator.weight(code.point(source)));
+                for (factor, (output, scale)) in factors.iter_mut().zip(outputs) {
+                    *factor = field.power(weight + scale + locator.inverse_distance(point, output));
                 }
             }
             let rows = group.iter().enumerate().map(|(row, shard)| Row::new(row, shard.1, [0; 3]));
@@ -250,7 +270,7 @@ impl Program {
         let starts_in_first_run = |side: &Side| side.rows[0].point() < code.run_len();
         let derives = starts_in_first_run(&inputs) && starts_in_first_run(&outputs);
         let end = code.end().next_multiple_of(code.run_len());
-        let levels = Levels::new(code.layers, end, self.kernels.table().in_subfield.len() - 1);
+        let levels = Levels::new(code.layers, end, self.kernels.table());
         self.strip = tuning::fourier_strip(code.layers);
         self.stages.push(Stage::Fourier(Fourier { inputs, derives, syndromes, outputs, levels }));
     }

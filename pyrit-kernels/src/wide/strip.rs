@@ -6,7 +6,7 @@
 #![allow(unsafe_code, unsafe_op_in_unsafe_fn, reason = "all of it rests on the terms of `run`")]
 
 use super::Program;
-use super::geometry::{Geometry, LEAF_LAYERS, Level};
+use super::geometry::{Geometry, Level};
 use super::kernel::{Derivative, Edge, Pass, Row, Shard, Table, Twiddle};
 use super::program::{Fourier, Matrix, Side, Stage};
 use core::cell::Cell;
@@ -35,6 +35,7 @@ impl Strip<'_> {
     /// The shards have the strip's bytes, no more than the program's longest, from a multiple of the
     /// step to another or to their end. The outputs overlap nothing, and are writable unless they are
     /// compared. The scratch is aligned to lines, and has the program's sizes.
+    #[inline(always)]
     pub unsafe fn run(&self) -> bool {
         let (table, code) = (self.program.kernels.table(), &self.program.code);
         let (differs, tail) = (Cell::new(false), self.len & (table.column_len.max(64) - 1));
@@ -50,18 +51,20 @@ impl Strip<'_> {
             waste: self.waste,
             differs: self.compares.then_some(&differs),
         };
+        if self.len <= self.program.in_registers {
+            table.encode[code.layers - 1](&edge, code);
+            return !differs.get();
+        }
         for stage in &self.program.stages {
             match stage {
-                Stage::Fourier(fourier) => {
-                    let geometry = Geometry::new(&fourier.levels, edge.row_len);
-                    self.fourier(fourier, &Transform { table, edge: &edge }, geometry.levels());
-                }
+                Stage::Fourier(fourier) => self.fourier(fourier, &Transform { table, edge: &edge }),
                 Stage::Matrix(Matrix { outputs, factors }) => {
                     let count = outputs.rows.len();
                     self.sums.write_bytes(0, count * edge.row_len);
                     table.matrix[count - 1](&edge, factors, self.sums);
                     (table.write)(&edge, &Cursor::new(outputs).leaf(0, 2), self.sums);
                 }
+                &Stage::Sum { to } => (table.sum)(&edge, code.data, to),
                 &Stage::Copy { from, to } => {
                     ptr::copy_nonoverlapping(edge.start(from), edge.start(to), self.len);
                 }
@@ -70,7 +73,13 @@ impl Strip<'_> {
         !differs.get()
     }
 
-    unsafe fn fourier(&self, fourier: &Fourier, transform: &Transform, levels: &[Level]) {
+    #[inline(never)]
+    unsafe fn fourier(&self, fourier: &Fourier, transform: &Transform) {
+        let geometry = Geometry::new(&fourier.levels, transform.edge.row_len);
+        let levels = geometry.levels();
+        if transform.edge.tail == 0 {
+            self.zeros.write_bytes(0, self.len);
+        }
         let (sums, work, top) = (self.sums, self.work, &levels[levels.len() - 1]);
         let (mut inputs, mut has_sums) = (Cursor::new(&fourier.inputs), false);
         if fourier.derives {
@@ -185,20 +194,17 @@ impl Transform<'_> {
 
     #[inline(always)]
     unsafe fn run(&self, level: &Level, pass: &Pass) {
-        match (level.layers, pass.inverse, pass.forward) {
-            (layers @ 1.., Some(Twiddle(256..)), _) => self.table.inverse[layers - 1](pass, None),
-            (layers @ 1.., _, Some(Twiddle(256..))) => self.table.forward[layers - 1](pass, None),
-            (layers, ..) => self.table.in_subfield[layers](pass),
+        match (pass.inverse, pass.forward) {
+            (Some(Twiddle(256..)), _) => self.table.inverse[level.layers - 1](pass, None),
+            (_, Some(Twiddle(256..))) => self.table.forward[level.layers - 1](pass, None),
+            _ => self.table.in_subfield[level.layers - 1](pass),
         }
     }
 
     /// Whether a leaf's pass can reach the shards itself.
     #[inline(always)]
-    fn is_direct(&self, level: &Level, shards: &Cursor) -> bool {
-        self.table.has_room_for_leaves
-            && level.layers > 0
-            && !shards.is_scaled
-            && self.edge.tail == 0
+    fn is_direct(&self, shards: &Cursor) -> bool {
+        !shards.is_scaled && self.edge.tail == 0
     }
 
     /// The inverse FFT of the block at `point`, by way of `rows`. It goes to `to`, with `add` if any.
@@ -217,7 +223,7 @@ impl Transform<'_> {
             self.interpolate_below(levels, inputs, point, rows);
         } else {
             let leaf = inputs.leaf(point, level.layers);
-            if self.is_direct(level, inputs) {
+            if self.is_direct(inputs) {
                 return self.table.inverse[level.layers - 1](&pass, Some((self.edge, &leaf)));
             }
             (self.table.read)(self.edge, &leaf, rows);
@@ -250,7 +256,7 @@ impl Transform<'_> {
         let pass = Pass { forward: Twiddle::at(level, point), ..first };
         let Some(next) = below.last() else {
             let leaf = outputs.leaf(point, level.layers);
-            if self.is_direct(level, outputs) && self.edge.differs.is_none() {
+            if self.is_direct(outputs) && self.edge.differs.is_none() {
                 return self.table.forward[level.layers - 1](&pass, Some((self.edge, &leaf)));
             }
             self.run(level, &pass);
@@ -306,13 +312,12 @@ impl Transform<'_> {
     /// Each coefficient becomes the sum of those whose number has one more bit. They all lie after it.
     unsafe fn derive(&self, levels: &[Level], rows: *mut u8) {
         let (mut strides, mut bits) = ([0; 16], 0);
-        for level in &levels[1..] {
+        for level in levels {
             for layer in 0..level.layers {
                 strides[bits] = level.stride << layer;
                 bits += 1;
             }
         }
-        debug_assert!(levels[0].layers == LEAF_LAYERS);
         (self.table.derive)(&Derivative {
             rows,
             row_len: self.edge.row_len,

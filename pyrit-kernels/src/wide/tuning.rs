@@ -1,5 +1,8 @@
 //! Every threshold of the wide codes. They change only the speed, and were measured on a Zen 5.
 
+use super::kernel::MATRIX_ROWS;
+use super::{Code, Rate};
+
 /// Strips and pieces start at multiples of this, which has whole columns for every kernel.
 pub(super) const STEP: usize = 128;
 
@@ -8,6 +11,9 @@ pub(super) const DIRECT_LOCATOR: usize = 3;
 
 /// The bytes of each shard that a matrix takes at a time. Three such sums stay in L1.
 pub(super) const MATRIX_STRIP: usize = 4096;
+
+/// How far ahead in each shard the narrow kernel fetches lines.
+pub(super) const BYTES_AHEAD: usize = 512;
 
 /// How many shards ahead of a kernel their lines are fetched.
 pub(super) const SHARDS_AHEAD: usize = 8;
@@ -18,9 +24,9 @@ pub(super) const MOST_SPARE_LINES: usize = (8 << 20) / 64;
 /// The bytes of each shard that transforms of `2^layers` points take at a time.
 pub(super) fn fourier_strip(layers: usize) -> usize {
     match layers {
-        ..=2 => 2048,
-        3..=4 => 1024,
-        5..=12 => 512,
+        ..=3 => 2048,
+        4..=9 => 1024,
+        10..=12 => 512,
         13..=14 => 256,
         _ => STEP,
     }
@@ -31,7 +37,23 @@ pub(super) fn longest_strip(strip: usize) -> usize {
     strip + strip / 2 / STEP * STEP
 }
 
-/// Whether `products` in a matrix are faster than transforms over `points` in all.
-pub(super) fn prefers_matrix(products: usize, points: usize, layers: usize) -> bool {
-    5 * products <= points * (layers + 4) * 2
+/// The longest strip of a code of short runs that is encoded in registers, reading all shards at once.
+/// That saves the fixed cost of passes, but has more jumps in each column.
+pub(super) fn longest_in_registers(code: &Code) -> usize {
+    match (code.end(), code.layers, code.rate) {
+        (257.., ..) => 0,
+        (..=40, 2, Rate::High) => usize::MAX,
+        _ => 512,
+    }
+}
+
+/// A matrix reads long strips, of which L1 holds few.
+#[inline(always)]
+pub(super) fn matrix_shards_ahead(row_len: usize) -> usize {
+    if row_len > 1024 { 2 } else { SHARDS_AHEAD }
+}
+
+/// Whether a matrix is faster than transforms over `points` in all. One pass of it always is.
+pub(super) fn prefers_matrix(sources: usize, outputs: usize, points: usize, layers: usize) -> bool {
+    outputs <= MATRIX_ROWS || outputs <= points * (layers + 4) / (6 * sources)
 }

@@ -165,7 +165,7 @@ fn shards_can_be_cut_at_blocks() {
 
 #[test]
 #[cfg(not(target_family = "wasm"))]
-fn threads_with_small_stacks_share_a_codec() {
+fn threads_share_a_codec_in_64_kib_of_stack() {
     let codec = WideCodec::new(150, 300, WideCode::ReedSolomonSimd).unwrap();
     let shards = stripe(&mut Rng::with_seed(7), codec.code(), 150, 300, 258);
     std::thread::scope(|scope| {

@@ -1,7 +1,9 @@
 //! Products in GF(2^16), from those of bytes.
 
+use super::super::Layout;
 use super::super::field::{Factor, Field, TWIST};
-use crate::kernel::bytewise::multiplier::{Gfni, Multiplier, Nibbles, Tables};
+use crate::kernel::bytewise::Products;
+use crate::kernel::bytewise::multiplier::{Costs, Gfni, Multiplier, Nibbles, Tables};
 use crate::vector::{Affine, Interleave, Shuffle, Vector, Words};
 
 /// A way to multiply bytes that can take its constants from a [`Field`].
@@ -38,7 +40,32 @@ impl<V: Shuffle + Interleave> Arithmetic for Nibbles<V> {
     }
 }
 
-impl Arithmetic for Tables {
+/// [`Tables`] with a call for each product. They take so many steps that 100 KiB of copies gain nothing.
+pub(super) struct Called;
+
+impl Multiplier for Called {
+    type Vector = Words;
+    type Operand = Words;
+    type Factor = <Tables as Multiplier>::Factor;
+    const NAME: &str = Tables::NAME;
+    const COSTS: Costs = Tables::COSTS;
+
+    #[inline(always)]
+    unsafe fn operand(bytes: &Words) -> Words {
+        *bytes
+    }
+
+    unsafe fn factor(products: &'static Products, constant: u8) -> Self::Factor {
+        Tables::factor(products, constant)
+    }
+
+    #[inline(never)]
+    unsafe fn product(operand: &Words, factor: &Self::Factor) -> Words {
+        Tables::product(operand, factor)
+    }
+}
+
+impl Arithmetic for Called {
     #[inline(always)]
     unsafe fn constant(field: &'static Field, number: usize) -> Self::Factor {
         &*field.nibbles.as_ptr().add(number)
@@ -60,8 +87,20 @@ pub(super) unsafe fn add<V: Vector>(sum: &mut [V; 2], other: &[V; 2]) {
 
 /// Turns low and high bytes into a column, and back.
 #[inline(always)]
-pub(super) unsafe fn twist<M: Arithmetic>(field: &'static Field, [low, high]: &mut Column<M>) {
-    M::add_product(low, &M::operand(high), &M::constant(field, TWIST));
+pub(super) unsafe fn twisted<M: Arithmetic>(
+    field: &'static Field,
+    layout: Layout,
+    [mut low, high]: Column<M>,
+) -> Column<M> {
+    if !matches!(layout, Layout::Bytes) {
+        M::add_product(&mut low, &M::operand(&high), &M::constant(field, TWIST));
+    }
+    [low, high]
+}
+
+#[inline(always)]
+pub(super) fn widened([a, b, c]: Factor) -> [usize; 3] {
+    [a as usize, b as usize, c as usize]
 }
 
 /// A column, ready for any number of products.
@@ -88,8 +127,12 @@ impl<M: Multiplier> Clone for Constant<M> {
 
 impl<M: Arithmetic> Constant<M> {
     #[inline(always)]
-    pub unsafe fn new(field: &'static Field, [a, b, c]: Factor) -> Self {
-        let [a, b, c] = [a as usize, b as usize, c as usize];
+    pub unsafe fn new(field: &'static Field, factor: Factor) -> Self {
+        Self::numbered(field, widened(factor))
+    }
+
+    #[inline(always)]
+    pub unsafe fn numbered(field: &'static Field, [a, b, c]: [usize; 3]) -> Self {
         Constant([M::constant(field, a), M::constant(field, b), M::constant(field, c)])
     }
 

@@ -1,6 +1,7 @@
 //! Where a column's low and high bytes lie in a shard. `at` is the column's place in the row.
 
 use super::super::Layout;
+use super::Edge;
 use crate::vector::{Interleave, Vector};
 
 /// The bytes of [`Layout::Apart`] that are all low, or all high.
@@ -20,9 +21,9 @@ pub(super) unsafe fn store_row<V: Vector>(to: *mut u8, column: &[V; 2]) {
 /// Starts to fetch the column.
 #[inline(always)]
 pub(super) unsafe fn prefetch<V: Vector>(strip: *const u8, at: usize) {
-    V::prefetch(strip.wrapping_add(at));
+    V::prefetch_near(strip.wrapping_add(at));
     if V::BYTES > HALF {
-        V::prefetch(strip.wrapping_add(at + V::BYTES));
+        V::prefetch_near(strip.wrapping_add(at + V::BYTES));
     }
 }
 
@@ -64,60 +65,62 @@ pub(super) unsafe fn store<V: Interleave>(
     }
 }
 
-/// The two parts of a column among the last `len` bytes of a shard, which are fewer than a column or a
-/// line. `at` counts from the first of them.
+/// A column among the last bytes of a shard, which are fewer than a column or a line.
 #[derive(Clone, Copy)]
 pub(super) struct Tail {
-    layout: Layout,
-    /// Whether a whole line of [`Layout::Apart`] shares the column with the parts.
-    has_line: bool,
+    is_zipped: bool,
+    /// Where a whole line of [`Layout::Apart`] is that shares the column with the parts.
+    line: Option<usize>,
+    /// Of its two parts, in the strip.
     starts: [usize; 2],
     lens: [usize; 2],
 }
 
 impl Tail {
     #[inline(always)]
-    pub fn new<V: Vector>(layout: Layout, len: usize, at: usize) -> Tail {
-        if layout == Layout::Apart {
-            let has_line = V::BYTES > HALF && len >= 2 * HALF;
-            let (first, half) = (if has_line { 2 * HALF } else { at / 2 }, len % (2 * HALF) / 2);
-            let lens = [(half - at / 2).min(V::BYTES); 2];
-            Tail { layout, has_line, starts: [first, first + half], lens }
+    pub fn new<V: Vector>(&Edge { layout, whole, tail, .. }: &Edge, at: usize) -> Tail {
+        let (is_zipped, before) = (matches!(layout, Layout::LittleEndian), at - whole);
+        if let Layout::Apart = layout {
+            let line = if V::BYTES > HALF && tail >= 2 * HALF { Some(whole) } else { None };
+            let first = whole + if line.is_some() { 2 * HALF } else { before / 2 };
+            let half = tail % (2 * HALF) / 2;
+            let lens = [(half - before / 2).min(V::BYTES); 2];
+            Tail { is_zipped, line, starts: [first, first + half], lens }
         } else {
-            let first = (len - at).min(V::BYTES);
-            let lens = [first, (len - at - first).min(V::BYTES)];
-            Tail { layout, has_line: false, starts: [at, at + first], lens }
+            let first = (tail - before).min(V::BYTES);
+            let lens = [first, (tail - before - first).min(V::BYTES)];
+            Tail { is_zipped, line: None, starts: [at, at + first], lens }
         }
     }
 
     #[inline(always)]
-    pub unsafe fn load<V: Interleave>(&self, tail: *const u8) -> [V; 2] {
+    pub unsafe fn load<V: Interleave>(&self, strip: *const u8) -> [V; 2] {
         let mut parts = [V::zero(); 2];
         unrolled!(I < 2, up to 4 => if self.lens[I % 2] > 0 {
-            parts[I % 2] = V::load_part(tail.add(self.starts[I % 2]), self.lens[I % 2]);
+            parts[I % 2] = V::load_part(strip.add(self.starts[I % 2]), self.lens[I % 2]);
         });
-        if V::BYTES > HALF && self.has_line {
-            V::swap_halves(&[V::load(tail), V::swap_halves(&parts)[0]])
-        } else if self.layout == Layout::LittleEndian {
-            V::unzip(&parts)
-        } else {
-            parts
+        match self.line {
+            Some(line) if V::BYTES > HALF => {
+                V::swap_halves(&[V::load(strip.add(line)), V::swap_halves(&parts)[0]])
+            }
+            _ if self.is_zipped => V::unzip(&parts),
+            _ => parts,
         }
     }
 
     #[inline(always)]
-    pub unsafe fn store<V: Interleave>(&self, tail: *mut u8, column: &[V; 2]) {
-        let parts = if V::BYTES > HALF && self.has_line {
-            let [line, rest] = V::swap_halves(column);
-            V::store(tail, &line);
-            V::swap_halves(&[rest, rest])
-        } else if self.layout == Layout::LittleEndian {
-            V::zip(column)
-        } else {
-            *column
+    pub unsafe fn store<V: Interleave>(&self, strip: *mut u8, column: &[V; 2]) {
+        let parts = match self.line {
+            Some(line) if V::BYTES > HALF => {
+                let [first, rest] = V::swap_halves(column);
+                V::store(strip.add(line), &first);
+                V::swap_halves(&[rest, rest])
+            }
+            _ if self.is_zipped => V::zip(column),
+            _ => *column,
         };
         unrolled!(I < 2, up to 4 => if self.lens[I % 2] > 0 {
-            V::store_part(tail.add(self.starts[I % 2]), self.lens[I % 2], &parts[I % 2]);
+            V::store_part(strip.add(self.starts[I % 2]), self.lens[I % 2], &parts[I % 2]);
         });
     }
 }

@@ -30,19 +30,50 @@ macro_rules! unrolled {
     )*}};
 }
 
+/// Runs `$body` with the place `$at` of each column from `$start` up to `$end`.
+macro_rules! columns {
+    ($at:ident in $start:expr, $end:expr => $body:expr) => {{
+        let (mut $at, end) = ($start, $end);
+        while $at < end {
+            $body;
+            $at += size_of::<Column<M>>();
+        }
+    }};
+}
+
+/// Runs `$body` with `$layout` as the constant `$name`, so that no loop in it has to ask.
+macro_rules! with_layout {
+    ($name:ident = $layout:expr => $body:expr) => {
+        with_layout!(@ $name, $layout, $body, Apart LittleEndian Bytes)
+    };
+    (@ $name:ident, $layout:expr, $body:expr, $($variant:ident)*) => {
+        match $layout {$(
+            Layout::$variant => {
+                const $name: Layout = Layout::$variant;
+                $body
+            }
+        )*}
+    };
+}
+
 mod arithmetic;
 mod columns;
+pub mod narrow;
 pub mod passes;
 pub mod rows;
 
-use super::Layout;
 use super::field::{Factor, Field};
 use super::geometry::Level;
+use super::{Code, Layout};
+use crate::vector::Vector;
 pub use arithmetic::Arithmetic;
 use core::cell::Cell;
 
 /// The most outputs of one pass of a matrix.
 pub(super) const MATRIX_ROWS: usize = 3;
+
+/// The fewest layers of a polynomial whose derivative is taken.
+pub(super) const DERIVED_LAYERS: usize = 3;
 
 /// One of the caller's, or a stand-in.
 #[derive(Clone, Copy)]
@@ -98,6 +129,14 @@ impl Edge<'_> {
     pub(super) unsafe fn start(&self, slot: usize) -> *mut u8 {
         (*self.shards.add(slot)).start.wrapping_add(self.at)
     }
+
+    /// Records whether compared outputs differ in any bit.
+    #[inline(always)]
+    unsafe fn note<V: Vector>(&self, differences: &V) {
+        if let Some(differs) = self.differs {
+            differs.set(differs.get() | !V::is_zero(differences));
+        }
+    }
 }
 
 /// The shards among a few adjacent rows.
@@ -116,7 +155,7 @@ impl Leaf<'_> {
     /// The row of its shard `number`, that shard's strip, and the strip to fetch meanwhile.
     #[inline(always)]
     unsafe fn shard(&self, edge: &Edge, number: usize) -> (usize, *mut u8, *const u8) {
-        let ahead = (number + super::tuning::SHARDS_AHEAD).min(self.rows.len() - 1);
+        let ahead = number + super::tuning::SHARDS_AHEAD.min(self.rows.len() - self.count);
         let (row, ahead) = (self.rows.get_unchecked(number), self.rows.get_unchecked(ahead));
         (
             row.point() & (self.points - 1),
@@ -153,11 +192,11 @@ pub struct Pass {
     pub(super) to: *mut u8,
 }
 
-/// A polynomial of at least one whole leaf.
+/// A polynomial of at least [`DERIVED_LAYERS`].
 pub struct Derivative<'a> {
     pub(super) rows: *mut u8,
     pub(super) row_len: usize,
-    /// How far each bit of its number moves a leaf.
+    /// How far each bit of its number moves a row.
     pub(super) strides: &'a [usize],
 }
 
@@ -173,16 +212,18 @@ pub struct Table {
     pub name: &'static str,
     /// The size of two registers.
     pub column_len: usize,
-    /// Whether the columns of a leaf fit the registers.
-    pub has_room_for_leaves: bool,
-    /// [`passes::in_subfield`] for no layer, one and so on.
+    /// [`passes::in_subfield`] for one layer, two and so on.
     pub in_subfield: &'static [unsafe fn(&Pass)],
-    /// [`passes::in_field`] for one layer, two and three.
-    pub inverse: [unsafe fn(&Pass, Direct); 3],
+    /// [`passes::in_field`] for one layer and so on.
+    pub inverse: &'static [unsafe fn(&Pass, Direct)],
     /// The same the other way.
-    pub forward: [unsafe fn(&Pass, Direct); 3],
+    pub forward: &'static [unsafe fn(&Pass, Direct)],
     /// [`passes::derive`].
     pub derive: unsafe fn(&Derivative),
+    /// [`narrow::sum`].
+    pub sum: unsafe fn(&Edge, usize, usize),
+    /// [`narrow::encode`] for one layer and so on, if at all.
+    pub encode: &'static [unsafe fn(&Edge, &Code)],
     /// [`rows::read`].
     pub read: unsafe fn(&Edge, &Leaf, *mut u8),
     /// [`rows::write`].
@@ -217,12 +258,14 @@ impl Kernels {
 /// A `&'static` [`Table`](crate::wide::kernel::Table).
 ///
 /// - `features`: the target features to enable at each entry point, if any.
-/// - `layers`: 0 and so on up to the layers whose vectors fit the registers, which is 3 or 4.
+/// - `in_field`: 1 and so on up to the layers whose columns fit the registers, which are at most 3.
+/// - `in_subfield`: the same for single vectors, at most 4.
+/// - `narrow`: the same for the codes that are encoded in registers, at most 2.
 #[macro_export]
 macro_rules! wide_kernels {
-    ($multiplier:ty, $(features: $features:literal,)? layers: [$($layers:literal),*]) => {{
+    ($multiplier:ty, $(features: $features:literal,)? in_field: [$($in_field:literal),*], in_subfield: [$($in_subfield:literal),*], narrow: [$($narrow:literal),*]) => {{
         use $crate::kernel::bytewise::multiplier::Multiplier;
-        use $crate::wide::kernel::{Derivative, Direct, Edge, Leaf, Pass, Table, passes, rows};
+        use $crate::wide::kernel::{Derivative, Direct, Edge, Leaf, Pass, Table, narrow, passes, rows};
 
         $(#[target_feature(enable = $features)])?
         unsafe fn in_subfield<const LAYERS: usize>(pass: &Pass) {
@@ -260,14 +303,28 @@ macro_rules! wide_kernels {
             unsafe { rows::add_products::<$multiplier, ROWS>(edge, factors, sums) }
         }
 
+        $(#[target_feature(enable = $features)])?
+        unsafe fn sum(edge: &Edge, sources: usize, output: usize) {
+            // SAFETY: as above.
+            unsafe { narrow::sum::<<$multiplier as Multiplier>::Vector>(edge, sources, output) }
+        }
+
+        $(#[target_feature(enable = $features)])?
+        #[allow(dead_code, reason = "its list may be empty")]
+        unsafe fn encode<const LAYERS: usize>(edge: &Edge, code: &$crate::wide::Code) {
+            // SAFETY: as above.
+            unsafe { narrow::encode::<$multiplier, LAYERS>(edge, code) }
+        }
+
         static TABLE: Table = Table {
             name: <$multiplier>::NAME,
             column_len: 2 * size_of::<<$multiplier as Multiplier>::Vector>(),
-            has_room_for_leaves: [$($layers),*].len() > 4,
-            in_subfield: &[$(in_subfield::<$layers>),*],
-            inverse: [in_field::<1, true>, in_field::<2, true>, in_field::<3, true>],
-            forward: [in_field::<1, false>, in_field::<2, false>, in_field::<3, false>],
+            in_subfield: &[$(in_subfield::<$in_subfield>),*],
+            inverse: &[$(in_field::<$in_field, true>),*],
+            forward: &[$(in_field::<$in_field, false>),*],
             derive,
+            sum,
+            encode: &[$(encode::<$narrow>),*],
             read,
             write,
             matrix: [matrix::<1>, matrix::<2>, matrix::<3>],
@@ -278,5 +335,5 @@ macro_rules! wide_kernels {
 
 /// The kernels for any CPU.
 pub fn portable_kernels() -> Kernels {
-    Kernels(wide_kernels!(crate::kernel::bytewise::multiplier::Tables, layers: [0, 1, 2, 3]))
+    Kernels(wide_kernels!(arithmetic::Called, in_field: [1, 2], in_subfield: [1, 2], narrow: []))
 }

@@ -4,10 +4,10 @@
 //! one before.
 
 use super::super::Layout;
-use super::super::field::{Factor, Field};
-use super::arithmetic::{Arithmetic, Column, Constant, Operands, add, twist};
+use super::super::field::Field;
+use super::arithmetic::{Arithmetic, Column, Constant, Operands, add, twisted, widened};
 use super::columns::{self, load_row, store_row};
-use super::{Derivative, Direct, Edge, Leaf, Pass, Twiddle};
+use super::{DERIVED_LAYERS, Derivative, Direct, Edge, Leaf, Pass, Twiddle};
 use crate::vector::Vector;
 
 /// The lower row of a layer's butterfly.
@@ -57,8 +57,9 @@ pub unsafe fn in_subfield<M: Arithmetic, const LAYERS: usize>(pass: &Pass) {
     }
 }
 
+/// On the first `2^LAYERS` of the rows.
 #[inline(always)]
-unsafe fn subfield_layers<M: Arithmetic, const LAYERS: usize, const INVERSE: bool>(
+pub(super) unsafe fn subfield_layers<M: Arithmetic, const LAYERS: usize, const INVERSE: bool>(
     field: &'static Field,
     rows: &mut [M::Vector; 16],
     first: usize,
@@ -109,10 +110,10 @@ pub unsafe fn in_field<M: Arithmetic, const LAYERS: usize, const INVERSE: bool>(
     let Pass { field, len, stride, from, add: addend, to, .. } = *pass;
     let Twiddle(first) = if INVERSE { pass.inverse } else { pass.forward }.unwrap_unchecked();
     let mut factors = [[0; 3]; 4];
-    unrolled!(LAYER < LAYERS, up to 4 => factors[LAYER] = field.factor(first >> LAYER));
+    unrolled!(LAYER < LAYERS, up to 4 => factors[LAYER] = widened(field.factor(first >> LAYER)));
     #[allow(clippy::manual_map, reason = "a closure might not be inlined")]
     let shards = match direct {
-        Some((edge, leaf)) => Some(Shards::new::<INVERSE>(edge, leaf)),
+        Some((edge, leaf)) => Some(Shards::new::<LAYERS, INVERSE>(edge, leaf)),
         None => None,
     };
     let mut at = 0;
@@ -155,7 +156,7 @@ unsafe fn field_layer<
 >(
     field: &'static Field,
     rows: &mut [Column<M>; 8],
-    [a, b, c]: Factor,
+    [a, b, c]: [usize; 3],
 ) {
     unrolled!(I < 1 << LAYERS >> 1, up to 4 => {
         let (x, y) = const { (lower(LAYER, I) % 8, (lower(LAYER, I) + (1 << LAYER)) % 8) };
@@ -164,11 +165,11 @@ unsafe fn field_layer<
             add(&mut high, &low);
         }
         if IN_SUBFIELD {
-            let factor = M::constant(field, a as usize + step);
+            let factor = M::constant(field, a + step);
             M::add_product(&mut low[0], &M::operand(&high[0]), &factor);
             M::add_product(&mut low[1], &M::operand(&high[1]), &factor);
         } else {
-            let factor = Constant::<M>::new(field, [a ^ step as u8, b, c ^ step as u8]);
+            let factor = Constant::<M>::numbered(field, [a ^ step, b, c ^ step]);
             factor.add_product(&mut low, &Operands::new(&high));
         }
         if !INVERSE {
@@ -187,9 +188,13 @@ struct Shards {
 
 impl Shards {
     #[inline(always)]
-    unsafe fn new<const READS: bool>(edge: &Edge, leaf: &Leaf) -> Shards {
+    unsafe fn new<const LAYERS: usize, const READS: bool>(edge: &Edge, leaf: &Leaf) -> Shards {
         let none = if READS { edge.zeros } else { edge.waste };
         let mut shards = Shards { layout: edge.layout, strips: [none; _], ahead: [none; _] };
+        if leaf.count == 1 << LAYERS {
+            unrolled!(I < 1 << LAYERS, up to 8 => (_, shards.strips[I], shards.ahead[I]) = leaf.shard(edge, I));
+            return shards;
+        }
         for number in 0..leaf.count {
             let (row, strip, ahead) = leaf.shard(edge, number);
             (shards.strips[row % 8], shards.ahead[row % 8]) = (strip, ahead);
@@ -204,16 +209,9 @@ impl Shards {
         rows: &mut [Column<M>; 8],
         at: usize,
     ) {
-        macro_rules! load {
-            ($layout:expr) => {
-                unrolled!(I < 1 << LAYERS, up to 8 => rows[I] = columns::load($layout, self.strips[I], at))
-            };
-        }
-        match self.layout {
-            Layout::Apart => load!(Layout::Apart),
-            Layout::LittleEndian => load!(Layout::LittleEndian),
-            Layout::Bytes => load!(Layout::Bytes),
-        }
+        with_layout!(LAYOUT = self.layout => {
+            unrolled!(I < 1 << LAYERS, up to 8 => rows[I] = columns::load(LAYOUT, self.strips[I], at));
+        });
         self.twist_and_prefetch::<M, LAYERS>(field, rows, at);
     }
 
@@ -224,17 +222,10 @@ impl Shards {
         rows: &mut [Column<M>; 8],
         at: usize,
     ) {
-        macro_rules! store {
-            ($layout:expr) => {
-                unrolled!(I < 1 << LAYERS, up to 8 => columns::store($layout, self.strips[I], at, &rows[I]))
-            };
-        }
         self.twist_and_prefetch::<M, LAYERS>(field, rows, at);
-        match self.layout {
-            Layout::Apart => store!(Layout::Apart),
-            Layout::LittleEndian => store!(Layout::LittleEndian),
-            Layout::Bytes => store!(Layout::Bytes),
-        }
+        with_layout!(LAYOUT = self.layout => {
+            unrolled!(I < 1 << LAYERS, up to 8 => columns::store(LAYOUT, self.strips[I], at, &rows[I]));
+        });
     }
 
     #[inline(always)]
@@ -246,7 +237,7 @@ impl Shards {
     ) {
         unrolled!(I < 1 << LAYERS, up to 8 => columns::prefetch::<M::Vector>(self.ahead[I], at));
         if self.layout != Layout::Bytes {
-            unrolled!(I < 1 << LAYERS, up to 8 => twist::<M>(field, &mut rows[I]));
+            unrolled!(I < 1 << LAYERS, up to 8 => rows[I] = twisted::<M>(field, Layout::Apart, rows[I]));
         }
     }
 }
@@ -254,10 +245,13 @@ impl Shards {
 /// The formal derivative, in place. In a Cantor basis it takes no product.
 #[inline(always)]
 pub unsafe fn derive<V: Vector>(&Derivative { rows, row_len, strides }: &Derivative) {
-    for leaf in 0..1usize << strides.len() {
+    let (near, far) = strides.split_at(DERIVED_LAYERS);
+    let mut offsets = [0; 8];
+    unrolled!(I < 8, up to 8 => offsets[I] = (I & 1) * near[0] + (I >> 1 & 1) * near[1] + (I >> 2) * near[2]);
+    for block in 0..1usize << far.len() {
         let (mut start, mut above, mut count) = (rows, [0; 16], 0);
-        for (bit, &stride) in strides.iter().enumerate() {
-            let is_set = leaf >> bit & 1;
+        for (bit, &stride) in far.iter().enumerate() {
+            let is_set = block >> bit & 1;
             start = start.add(is_set * stride);
             above[count % 16] = stride;
             count += 1 - is_set;
@@ -265,17 +259,15 @@ pub unsafe fn derive<V: Vector>(&Derivative { rows, row_len, strides }: &Derivat
         let mut at = 0;
         while at < row_len {
             let (place, mut sums) = (start.add(at), [V::zero(); 8]);
-            unrolled!(I < 8, up to 8 => if I != 0 {
-                let coefficient = V::load(place.add(I * row_len));
-                unrolled!(BIT < 3, up to 4 => if I >> BIT & 1 == 1 {
-                    sums[(I ^ 1 << BIT) % 8] = V::xor(&sums[(I ^ 1 << BIT) % 8], &coefficient);
-                });
-            });
+            unrolled!(I < 8, up to 8 => unrolled!(BIT < 3, up to 4 => if I >> BIT & 1 == 1 {
+                let sum = &mut sums[(I ^ 1 << BIT) % 8];
+                *sum = V::xor(sum, &V::load(place.add(offsets[I])));
+            }));
             for &stride in above.get_unchecked(..count) {
                 let other = V::in_one_register(place.add(stride));
-                unrolled!(I < 8, up to 8 => V::add(&mut sums[I], &V::load(other.add(I * row_len))));
+                unrolled!(I < 8, up to 8 => V::add(&mut sums[I], &V::load(other.add(offsets[I]))));
             }
-            unrolled!(I < 8, up to 8 => V::store(place.add(I * row_len), &sums[I]));
+            unrolled!(I < 8, up to 8 => V::store(place.add(offsets[I]), &sums[I]));
             at += V::BYTES;
         }
     }
