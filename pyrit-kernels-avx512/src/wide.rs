@@ -31,6 +31,7 @@ pub unsafe fn wide_kernels(gfni: bool) -> Kernels {
     Kernels::new(if gfni {
         pyrit_kernels::wide_kernels!(Gfni<Avx512>, features: "avx512f,avx512bw,gfni", in_field: [1, 2, 3], in_subfield: [1, 2, 3, 4], narrow: [1, 2])
     } else {
-        pyrit_kernels::wide_kernels!(Nibbles<Avx512>, features: "avx512f,avx512bw", in_field: [1, 2, 3], in_subfield: [1, 2, 3, 4], narrow: [1, 2])
+        // Shuffles take so long that wider passes would only add code.
+        pyrit_kernels::wide_kernels!(Nibbles<Avx512>, features: "avx512f,avx512bw", in_field: [1, 2], in_subfield: [1, 2, 3], narrow: [1, 2])
     })
 }

@@ -26,6 +26,6 @@ pub unsafe fn wide_kernels(ssse3: bool) -> Kernels {
         return pyrit_kernels::wide::portable_kernels();
     }
     Kernels::new(
-        pyrit_kernels::wide_kernels!(Nibbles<Sse>, features: "ssse3", in_field: [1, 2], in_subfield: [1, 2, 3], narrow: [1, 2]),
+        pyrit_kernels::wide_kernels!(Nibbles<Sse>, features: "ssse3", in_field: [1, 2], in_subfield: [1, 2, 3], narrow: []),
     )
 }

@@ -39,7 +39,7 @@ pub unsafe trait Vector: Copy {
     unsafe fn add(sum: &mut Self, a: &Self);
 
     /// `sum ^= a ^ b`, in the same manner.
-    #[inline]
+    #[inline(always)]
     unsafe fn add_two(sum: &mut Self, a: &Self, b: &Self) {
         // SAFETY: the caller vouches for the CPU.
         unsafe {

@@ -88,7 +88,7 @@ impl Code {
         1 << self.layers
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn point(&self, shard: usize) -> usize {
         match (self.rate, shard.checked_sub(self.data)) {
             (Rate::High, None) => self.run_len() + shard,

@@ -63,8 +63,8 @@ impl Field {
         let log = (log & ORDER) + (log >> 16);
         let log = (log & ORDER) + (log >> 16);
         let ([a, b, c], turns) = (self.cosets[(log % 257) as usize], (log / 257) as usize);
-        let power = |log: u16| self.powers[usize::from(log) + turns];
-        [power(a), power(b), power(c)]
+        let powers = &self.powers[turns..];
+        [powers[usize::from(a)], powers[usize::from(b)], powers[usize::from(c)]]
     }
 
     /// Zero gets that of one, so that a product leaves it out.

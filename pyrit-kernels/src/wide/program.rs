@@ -85,7 +85,7 @@ impl Program {
                 .map(|shards| program.plain(shards.map(|shard| (shard, shard))));
             program.add_fourier(data, Side::default(), parity);
             if code.layers <= kernels.table().encode.len() {
-                program.in_registers = tuning::longest_in_registers(&code);
+                program.in_registers = tuning::longest_in_registers(&code, kernels.table());
             }
         }
         program.is_encoder = true;

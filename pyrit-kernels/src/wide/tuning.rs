@@ -1,6 +1,6 @@
 //! Every threshold of the wide codes. They change only the speed, and were measured on a Zen 5.
 
-use super::kernel::MATRIX_ROWS;
+use super::kernel::{MATRIX_ROWS, Table};
 use super::{Code, Rate};
 
 /// Strips and pieces start at multiples of this, which has whole columns for every kernel.
@@ -32,17 +32,18 @@ pub(super) fn fourier_strip(layers: usize) -> usize {
     }
 }
 
-/// The last strip takes in a rest of up to half a strip, as each strip has a fixed cost.
+/// The last strip takes in a short rest, as each has a fixed cost. The largest shapes lack the room.
+#[inline]
 pub(super) fn longest_strip(strip: usize) -> usize {
-    strip + strip / 2 / STEP * STEP
+    if strip >= 512 { strip + 256 } else { strip }
 }
 
 /// The longest strip of a code of short runs that is encoded in registers, reading all shards at once.
-/// That saves the fixed cost of passes, but has more jumps in each column.
-pub(super) fn longest_in_registers(code: &Code) -> usize {
+/// That saves the fixed cost of passes, but has more jumps in each column, and spills with 16 registers.
+pub(super) fn longest_in_registers(code: &Code, kernels: &Table) -> usize {
     match (code.end(), code.layers, code.rate) {
         (257.., ..) => 0,
-        (..=40, 2, Rate::High) => usize::MAX,
+        (..=40, 2, Rate::High) if kernels.inverse.len() > 2 => usize::MAX,
         _ => 512,
     }
 }

@@ -139,7 +139,8 @@ impl<M: Arithmetic> Constant<M> {
     #[inline(always)]
     pub unsafe fn times(&self, column: &Column<M>) -> Column<M> {
         let Operands(operands) = Operands::<M>::new(column);
-        let mut product = [M::product(&operands[0], &self.0[0]); 2];
+        let shared = M::product(&operands[0], &self.0[0]);
+        let mut product = [shared, shared];
         M::add_product(&mut product[0], &operands[1], &self.0[1]);
         M::add_product(&mut product[1], &operands[2], &self.0[2]);
         product

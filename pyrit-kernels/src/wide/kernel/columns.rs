@@ -3,6 +3,7 @@
 use super::super::Layout;
 use super::Edge;
 use crate::vector::{Interleave, Vector};
+use core::mem::zeroed;
 
 /// The bytes of [`Layout::Apart`] that are all low, or all high.
 const HALF: usize = 32;
@@ -84,8 +85,8 @@ impl Tail {
             let line = if V::BYTES > HALF && tail >= 2 * HALF { Some(whole) } else { None };
             let first = whole + if line.is_some() { 2 * HALF } else { before / 2 };
             let half = tail % (2 * HALF) / 2;
-            let lens = [(half - before / 2).min(V::BYTES); 2];
-            Tail { is_zipped, line, starts: [first, first + half], lens }
+            let len = (half - before / 2).min(V::BYTES);
+            Tail { is_zipped, line, starts: [first, first + half], lens: [len, len] }
         } else {
             let first = (tail - before).min(V::BYTES);
             let lens = [first, (tail - before - first).min(V::BYTES)];
@@ -95,7 +96,7 @@ impl Tail {
 
     #[inline(always)]
     pub unsafe fn load<V: Interleave>(&self, strip: *const u8) -> [V; 2] {
-        let mut parts = [V::zero(); 2];
+        let mut parts: [V; 2] = zeroed();
         unrolled!(I < 2, up to 4 => if self.lens[I % 2] > 0 {
             parts[I % 2] = V::load_part(strip.add(self.starts[I % 2]), self.lens[I % 2]);
         });

@@ -11,7 +11,7 @@
 #![allow(clippy::missing_safety_doc, reason = "the module states it for all")]
 
 /// Repeats `$body` with the constant `$i` from zero up to `$count`, which is at most 16. A loop would
-/// leave its arrays in memory in a build that is optimized for size.
+/// leave its arrays in memory in a build that is optimized for size, and so would `[vector; N]`.
 macro_rules! unrolled {
     ($i:ident < $count:expr => $body:expr) => {
         unrolled!(@ $i, $count, $body, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)

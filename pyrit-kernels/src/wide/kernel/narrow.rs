@@ -7,6 +7,7 @@ use super::arithmetic::{Arithmetic, Column, add, twisted};
 use super::columns::{self, Tail, load_row, store_row};
 use super::passes::subfield_layers;
 use crate::vector::Vector;
+use core::mem::zeroed;
 
 /// The shard in the slot `output` is the XOR of those in the first `sources`.
 #[inline(always)]
@@ -14,7 +15,7 @@ pub unsafe fn sum<V: Vector>(edge: &Edge, sources: usize, output: usize) {
     let (len, output) = (edge.whole + edge.tail, edge.start(output));
     let (mut at, mut differences) = (0, V::zero());
     while at + 4 * V::BYTES <= len {
-        let mut sums = [[V::zero(); 2]; 2];
+        let mut sums: [[V; 2]; 2] = zeroed();
         for slot in 0..sources {
             let source = edge.start(slot).add(at);
             add(&mut sums[0], &load_row(source));
@@ -51,7 +52,7 @@ pub unsafe fn sum<V: Vector>(edge: &Edge, sources: usize, output: usize) {
 pub unsafe fn encode<M: Arithmetic, const LAYERS: usize>(edge: &Edge, code: &Code) {
     let (total, mut differences) = (code.data + code.parity, M::Vector::zero());
     columns!(at in 0, edge.row_len => {
-        let mut sums = [[M::Vector::zero(); 2]; 4];
+        let mut sums : [Column<M>; 4] = zeroed();
         let (mut slot, mut point) = (0, code.point(0));
         while slot < code.data {
             let mut run = load::<M, LAYERS>(edge, slot, code.data - slot, at);
@@ -77,7 +78,7 @@ unsafe fn transform<M: Arithmetic, const LAYERS: usize, const INVERSE: bool>(
     point: usize,
 ) {
     unrolled!(HALF < 2, up to 4 => {
-        let mut rows = [M::Vector::zero(); 16];
+        let mut rows : [M::Vector; 16] = zeroed();
         unrolled!(I < 1 << LAYERS, up to 4 => rows[I] = run[I][HALF % 2]);
         subfield_layers::<M, LAYERS, INVERSE>(edge.field, &mut rows, point);
         unrolled!(I < 1 << LAYERS, up to 4 => run[I][HALF % 2] = rows[I]);
@@ -92,7 +93,7 @@ unsafe fn load<M: Arithmetic, const LAYERS: usize>(
     count: usize,
     at: usize,
 ) -> [Column<M>; 4] {
-    let mut run = [[M::Vector::zero(); 2]; 4];
+    let mut run: [Column<M>; 4] = zeroed();
     if at < edge.whole {
         with_layout!(LAYOUT = edge.layout => unrolled!(I < 1 << LAYERS, up to 4 => if I < count {
             let strip = edge.start(first + I);
@@ -100,10 +101,14 @@ unsafe fn load<M: Arithmetic, const LAYERS: usize>(
             run[I] = twisted::<M>(edge.field, LAYOUT, columns::load(LAYOUT, strip, at));
         }));
     } else {
-        let tail = Tail::new::<M::Vector>(edge, at);
-        unrolled!(I < 1 << LAYERS, up to 4 => if I < count {
-            run[I] = twisted::<M>(edge.field, edge.layout, tail.load(edge.start(first + I)));
-        });
+        // A loop keeps this small, and the copy keeps the run itself in registers.
+        let (tail, mut copy, mut number) = (Tail::new::<M::Vector>(edge, at), run, 0);
+        while number < count.min(1 << LAYERS) {
+            let bytes = tail.load(edge.start(first + number));
+            copy[number % 4] = twisted::<M>(edge.field, edge.layout, bytes);
+            number += 1;
+        }
+        unrolled!(I < 1 << LAYERS, up to 4 => run[I] = copy[I]);
     }
     run
 }
@@ -125,8 +130,8 @@ unsafe fn store<M: Arithmetic, const LAYERS: usize>(
             columns::store(LAYOUT, strip, at, &twisted::<M>(edge.field, LAYOUT, run[I]));
         }));
     }
-    // A loop keeps this small, and the copy keeps the run itself in registers.
-    let (copy, mut number) = (*run, 0);
+    let (mut copy, mut number): ([Column<M>; 4], _) = (zeroed(), 0);
+    unrolled!(I < 1 << LAYERS, up to 4 => copy[I] = run[I]);
     while number < count.min(1 << LAYERS) {
         let strip = edge.start(first + number);
         let mut bytes = twisted::<M>(edge.field, edge.layout, copy[number % 4]);

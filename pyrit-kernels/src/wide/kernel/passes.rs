@@ -9,6 +9,7 @@ use super::arithmetic::{Arithmetic, Column, Constant, Operands, add, twisted, wi
 use super::columns::{self, load_row, store_row};
 use super::{DERIVED_LAYERS, Derivative, Direct, Edge, Leaf, Pass, Twiddle};
 use crate::vector::Vector;
+use core::mem::zeroed;
 
 /// The lower row of a layer's butterfly.
 const fn lower(layer: usize, butterfly: usize) -> usize {
@@ -32,7 +33,7 @@ pub unsafe fn in_subfield<M: Arithmetic, const LAYERS: usize>(pass: &Pass) {
     let Pass { field, len, stride, from, inverse, add, keep, forward, to } = *pass;
     let mut at = 0;
     while at < len {
-        let mut rows = [M::Vector::zero(); 16];
+        let mut rows: [M::Vector; 16] = zeroed();
         let from = M::Vector::in_one_register(from.add(at));
         unrolled!(I < 1 << LAYERS => rows[I] = M::Vector::load(from.add(I * stride)));
         if let Some(Twiddle(first)) = inverse {
@@ -118,7 +119,7 @@ pub unsafe fn in_field<M: Arithmetic, const LAYERS: usize, const INVERSE: bool>(
     };
     let mut at = 0;
     while at < len {
-        let mut rows = [[M::Vector::zero(); 2]; 8];
+        let mut rows: [Column<M>; 8] = zeroed();
         match &shards {
             Some(shards) if INVERSE => shards.load::<M, LAYERS>(field, &mut rows, at),
             _ => {
@@ -190,11 +191,12 @@ impl Shards {
     #[inline(always)]
     unsafe fn new<const LAYERS: usize, const READS: bool>(edge: &Edge, leaf: &Leaf) -> Shards {
         let none = if READS { edge.zeros } else { edge.waste };
-        let mut shards = Shards { layout: edge.layout, strips: [none; _], ahead: [none; _] };
+        let mut shards = Shards { layout: edge.layout, strips: zeroed(), ahead: zeroed() };
         if leaf.count == 1 << LAYERS {
             unrolled!(I < 1 << LAYERS, up to 8 => (_, shards.strips[I], shards.ahead[I]) = leaf.shard(edge, I));
             return shards;
         }
+        unrolled!(I < 1 << LAYERS, up to 8 => (shards.strips[I], shards.ahead[I]) = (none, none));
         for number in 0..leaf.count {
             let (row, strip, ahead) = leaf.shard(edge, number);
             (shards.strips[row % 8], shards.ahead[row % 8]) = (strip, ahead);
@@ -245,7 +247,7 @@ impl Shards {
 /// The formal derivative, in place. In a Cantor basis it takes no product.
 #[inline(always)]
 pub unsafe fn derive<V: Vector>(&Derivative { rows, row_len, strides }: &Derivative) {
-    let (near, far) = strides.split_at(DERIVED_LAYERS);
+    let (near, far) = (strides, &strides[DERIVED_LAYERS..]);
     let mut offsets = [0; 8];
     unrolled!(I < 8, up to 8 => offsets[I] = (I & 1) * near[0] + (I >> 1 & 1) * near[1] + (I >> 2) * near[2]);
     for block in 0..1usize << far.len() {
@@ -258,7 +260,7 @@ pub unsafe fn derive<V: Vector>(&Derivative { rows, row_len, strides }: &Derivat
         }
         let mut at = 0;
         while at < row_len {
-            let (place, mut sums) = (start.add(at), [V::zero(); 8]);
+            let (place, mut sums) = (start.add(at), zeroed::<[V; 8]>());
             unrolled!(I < 8, up to 8 => unrolled!(BIT < 3, up to 4 => if I >> BIT & 1 == 1 {
                 let sum = &mut sums[(I ^ 1 << BIT) % 8];
                 *sum = V::xor(sum, &V::load(place.add(offsets[I])));

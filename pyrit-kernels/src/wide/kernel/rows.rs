@@ -5,7 +5,7 @@ use super::super::field::Factor;
 use super::super::tuning;
 use super::arithmetic::{Arithmetic, Column, Constant, Operands, add, twisted};
 use super::columns::{self, Tail, load_row, store_row};
-use super::{Edge, Leaf};
+use super::{Edge, Leaf, MATRIX_ROWS};
 use crate::vector::Vector;
 
 /// Runs `$body` with each `$column` of the strip at `$strip`, and its place `$at` in the row.
@@ -52,7 +52,7 @@ pub unsafe fn read<M: Arithmetic>(edge: &Edge, leaf: &Leaf, rows: *mut u8) {
             // This keeps the compiler from calling `memset`, which takes longer for so few bytes.
             let mut zero = M::Vector::zero();
             M::Vector::add(&mut zero, &M::Vector::zero());
-            store_row(row.add(at), &[zero; 2]);
+            store_row(row.add(at), &[zero, zero]);
         });
         missing &= missing - 1;
     }
@@ -115,7 +115,8 @@ pub unsafe fn add_products<M: Arithmetic, const ROWS: usize>(
     for slot in 0..count {
         let (strip, ahead) = (edge.start(slot), edge.start((slot + ahead).min(count - 1)));
         let factors = factors.as_ptr().add(slot * ROWS);
-        let mut constants = [Constant::<M>::new(edge.field, *factors); ROWS];
+        let first = Constant::<M>::new(edge.field, *factors);
+        let mut constants: [_; MATRIX_ROWS] = [first, first, first];
         unrolled!(ROW < ROWS, up to 4 => constants[ROW % ROWS] = Constant::new(edge.field, *factors.add(ROW)));
         for_each_column!(edge, strip, ahead, |column, at| {
             let operands = Operands::<M>::new(&column);
