@@ -11,6 +11,7 @@ mod options;
 mod report;
 mod stripe;
 mod suites;
+mod wide;
 
 use anyhow::{Context, Result};
 use coders::isal::Isal;
@@ -24,6 +25,9 @@ use std::path::Path;
 const FIGURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/figures");
 
 fn main() -> Result<()> {
+    if std::env::args_os().nth(1).is_some_and(|first| first == "wide") {
+        return wide::run();
+    }
     let (options, has_lists) = Options::from_arguments();
     let isal = match Isal::load(options.isal.as_deref()) {
         Ok(isal) => Some(&*Box::leak(Box::new(isal))),
