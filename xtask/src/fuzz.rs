@@ -8,7 +8,8 @@ use std::process::{Child, Command};
 use xshell::{Shell, cmd};
 
 const IN_CPP: &str = "ceph_profile";
-const TARGETS: [&str; 6] = ["archive", "c_api", IN_CPP, "description", "library", "shard_reader"];
+const TARGETS: [&str; 7] =
+    ["archive", "c_api", IN_CPP, "description", "library", "shard_reader", "wide"];
 
 fn build(shell: &Shell, name: &str) -> Result<PathBuf> {
     let folder = support::target().join("fuzz");

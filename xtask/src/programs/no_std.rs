@@ -7,7 +7,7 @@ extern crate alloc;
 
 use alloc::{vec, vec::Vec};
 use core::alloc::{GlobalAlloc, Layout};
-use pyrit_core::{Backend, Codec, Construction};
+use pyrit_core::{Backend, Codec, Construction, WideCode, WideCodec};
 
 #[link(name = "c")]
 unsafe extern "C" {
@@ -69,6 +69,14 @@ extern "C" fn main() -> i32 {
                 assert_eq!(shards[0].as_ref(), Some(&data[k - 1]));
             }
         }
+    }
+    let data: Vec<Vec<u8>> = (1..=300).map(|shard| (0..70).map(|at| (at * at / shard) as u8).collect()).collect();
+    for backend in Backend::available() {
+        let codec = WideCodec::builder(300, 400, WideCode::Jam).backend(backend).build().unwrap();
+        let mut shards = vec![vec![0; 70]; 700];
+        codec.encode(&data, &mut shards[300..]).unwrap();
+        codec.reconstruct_in_place(&mut shards, &Vec::from_iter(0..300)).unwrap();
+        assert_eq!(shards[..300], data);
     }
     Backend::available().count() as i32
 }
