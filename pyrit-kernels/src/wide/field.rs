@@ -1,4 +1,4 @@
-//! GF(2^16) as pairs from its subfield GF(2^8), so that all tables together take 13 KiB.
+//! GF(2^16) as pairs from its subfield GF(2^8), so that all tables together take 14 KiB.
 //!
 //! Symbols are coordinates in a Cantor basis. Those below 256 are the subfield, and `β`, the symbol
 //! 256, has `β² = β + g` with `g` the symbol 128. The symbol with the bytes `low` and `high` is

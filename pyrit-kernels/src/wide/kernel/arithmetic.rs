@@ -6,7 +6,7 @@ use crate::kernel::bytewise::Products;
 use crate::kernel::bytewise::multiplier::{Costs, Gfni, Multiplier, Nibbles, Tables};
 use crate::vector::{Affine, Interleave, Shuffle, Vector, Words};
 
-/// A way to multiply bytes that can take its constants from a [`Field`].
+/// A way to multiply bytes that can take its constants from a wide field.
 pub trait Arithmetic: Multiplier<Vector: Interleave> {
     /// Makes the constant or the twist ready that has this number.
     unsafe fn constant(field: &'static Field, number: usize) -> Self::Factor;

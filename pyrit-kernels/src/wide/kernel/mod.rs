@@ -192,7 +192,7 @@ pub struct Pass {
     pub(super) to: *mut u8,
 }
 
-/// A polynomial of at least [`DERIVED_LAYERS`].
+/// A polynomial of at least `DERIVED_LAYERS`.
 pub struct Derivative<'a> {
     pub(super) rows: *mut u8,
     pub(super) row_len: usize,
