@@ -43,7 +43,7 @@ pub(crate) const GROUPED_INPUTS_LEN: usize = 12 << 10;
 /// Those may have two thirds of L1, and more than four lines gain only on the narrowest. Zen 5.
 pub(crate) fn lines_of_a_run(points: usize, l1_ways: usize) -> usize {
     let room = (l1_ways * PAGE * 2 / 3).min(32 << 10);
-    (room / (points * 64)).clamp(1, if points <= 32 { 8 } else { 4 })
+    (room / (points * 64)).clamp(1, if points <= 16 { 8 } else { 4 })
 }
 
 /// A streamed tile is short, so that memory does not idle while the loads and the stores take turns. Zen 4.

@@ -129,12 +129,16 @@ pub unsafe fn run<M: Multiplier, const N: usize>(
             };
             let vectors = step.vectors::<M::Vector>();
             for (number, run) in runs.inputs.iter().enumerate().skip(only_input.iter().len()) {
-                let twiddles = Twiddles::<M>::new(&run.twiddles);
+                let (twiddles, is_at_zero) = (Twiddles::<M>::new(&run.twiddles), run.is_at_zero());
                 for vector in 0..vectors {
                     let slot = polynomials.add(vector * runs.inputs.len() + number);
                     let mut values =
                         load::<M, N>(shards, run, step.window::<M::Vector>(vector), slot);
-                    transform::interpolate::<M, N, false>(&mut values, &twiddles);
+                    if M::TAKES_PAIRS && is_at_zero {
+                        transform::interpolate::<M, N, true>(&mut values, &twiddles);
+                    } else {
+                        transform::interpolate::<M, N, false>(&mut values, &twiddles);
+                    }
                     slot.write(values);
                 }
             }
