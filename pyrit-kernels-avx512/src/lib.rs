@@ -110,8 +110,8 @@ unsafe fn common(gfni: bool) -> &'static CommonKernels {
 /// The CPU has AVX-512 F and BW, and the operating system saves their registers. With `gfni`, it has that too.
 pub unsafe fn ring(gfni: bool) -> Kernels {
     let tail = match gfni {
-        true => tail_kernels!(Gfni<Avx512>, "avx512f,avx512bw,gfni"),
-        false => tail_kernels!(Nibbles<Avx512>, "avx512f,avx512bw"),
+        true => tail_kernels!(Gfni<Avx512>, "avx512f,avx512bw,gfni"; 5, 6),
+        false => tail_kernels!(Nibbles<Avx512>, "avx512f,avx512bw"; 5, 6),
     };
     Kernels::ring(common(gfni), &RING, tail)
 }

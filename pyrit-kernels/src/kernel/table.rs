@@ -109,10 +109,11 @@ macro_rules! common_kernels {
     }};
 }
 
-/// The matrix kernel for the few bytes after the planes, from the same arguments.
+/// The matrix kernel for the few bytes after the planes, from the same arguments. It takes up to four
+/// outputs a pass, or also the numbers after a semicolon.
 #[macro_export]
 macro_rules! tail_kernels {
-    ($multiplier:ty $(, $features:literal)?) => {{
+    ($multiplier:ty $(, $features:literal)? $(; $($rows:literal),*)?) => {{
         use $crate::kernel::{Shards, bytewise::matrix};
 
         $(#[target_feature(enable = $features)])?
@@ -121,7 +122,7 @@ macro_rules! tail_kernels {
             unsafe { matrix::run_on_few::<$multiplier, ROWS>(shards, arguments, start) }
         }
 
-        static TAIL: matrix::Rows<u8> = &[tail::<1>, tail::<2>, tail::<3>, tail::<4>];
+        static TAIL: matrix::Rows<u8> = &[tail::<1>, tail::<2>, tail::<3>, tail::<4> $($(, tail::<$rows>)*)?];
         TAIL
     }};
 }
