@@ -29,7 +29,14 @@ pub fn old_cpus(shell: &Shell) -> Result<String> {
             .env("PYRIT_EXPECT_BACKENDS", backends);
         output += &run_tests(
             tests,
-            &["backends::", "golden::", "the_largest_shapes", "every_loss_within"],
+            &[
+                "backends::",
+                "golden::",
+                "the_largest_shapes",
+                "every_loss_within",
+                "checksums::the_sums",
+                "checksums::every_crc_kernel_derives",
+            ],
         )?;
         // The command's hashes have a dispatch of their own.
         cmd!(shell, "qemu-x86_64 -cpu {cpu} {pyrit} verify pyrit-cli/tests/golden/v1/two-stripes")
@@ -67,8 +74,14 @@ pub fn aarch64(shell: &Shell) -> Result<String> {
     let planning = ["corruption::", "plans_give_any_subset", "a_range_is_rebuilt"]
         .map(|name| format!("--skip={name}"));
     let all = ["", "backends::", "golden::"];
-    let kernels =
-        ["backends::", "golden::", "kernels::every_constant", "any_matrix::", "the_largest_shapes"];
+    let kernels = [
+        "backends::",
+        "golden::",
+        "kernels::every_constant",
+        "any_matrix::",
+        "the_largest_shapes",
+        "checksums::the_sums",
+    ];
     let mut output = String::new();
     for (cpu, note, filters) in
         [("max", "NEON and SHA3", &all[..]), ("cortex-a72", "NEON", &kernels)]
