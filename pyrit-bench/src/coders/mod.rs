@@ -63,6 +63,7 @@ pub enum Contender {
     IsalDefault,
     Tape,
     Commonware,
+    #[cfg(feature = "additive")]
     Additive,
     ReedSolomonSimd,
     ReedSolomonErasure,
@@ -87,6 +88,7 @@ impl Contender {
             Contender::IsalDefault => "ISA-L default",
             Contender::Tape => "tape",
             Contender::Commonware => "commonware",
+            #[cfg(feature = "additive")]
             Contender::Additive => "additive-fft",
             Contender::BestPeer => "best peer",
             Contender::ReedSolomonSimd => "rs-simd",
