@@ -17,7 +17,7 @@ pub enum Construction {
     /// later.
     #[default]
     Cauchy,
-    /// For wide codes, from about 32+32: encoding is an FFT. It has neither of those two properties, and
+    /// An FFT in the ring. For new shards, [`Construction::Vandermonde`] is faster. It has neither of those two properties, and
     /// takes only [`Transform::Embedding`](crate::Transform::Embedding).
     ///
     /// With `m` the smallest power of two that is at least min(`k`, `r`), the field must have
