@@ -44,6 +44,8 @@ public:
             bytes_.size() % stripe_ == 0 ? append() : replace();
         } else {
             switch (is_new ? below(6) : below(12)) {
+                case 3:
+                case 4: write_a_page_inside_a_new_chunk(); break;
                 case 5: replace(); break;
                 case 6:
                 case 7: write(place(bytes_.size())); break;
@@ -67,13 +69,25 @@ private:
 
     std::string fresh_bytes() {
         const size_t lens[] = {PAGE, PAGE, PAGE * (1 + below(4)), 1 + below(600), 1 + below(3 * stripe_), stripe_};
-        std::string bytes(below(50) == 0 ? below(3'000'000) + 1 : lens[below(std::size(lens))], 0);
+        return random_bytes(below(50) == 0 ? below(3'000'000) + 1 : lens[below(std::size(lens))]);
+    }
+
+    std::string random_bytes(size_t len) {
+        std::string bytes(len, 0);
         std::generate(bytes.begin(), bytes.end(), [&] { return static_cast<char>(random_()); });
         return bytes;
     }
 
-    void write(size_t offset) {
-        const std::string part = fresh_bytes();
+    // The OSD takes such a slice as it is, wherever it starts.
+    void write_a_page_inside_a_new_chunk() {
+        const size_t chunk = (bytes_.size() + stripe_ - 1) / stripe_ * stripe_ + below(stripe_) / unit_ * unit_;
+        const size_t offset = chunk + below(unit_ - std::min(unit_, PAGE));
+        write(offset, random_bytes(PAGE));
+    }
+
+    void write(size_t offset) { write(offset, fresh_bytes()); }
+
+    void write(size_t offset, const std::string& part) {
         REQUIRE(rados_write(pool_, name_.c_str(), part.data(), part.size(), offset) == 0);
         bytes_.resize(std::max(bytes_.size(), offset + part.size()));
         bytes_.replace(offset, part.size(), part);
