@@ -1,11 +1,12 @@
 //! Turns C's pointers into references, once all that can be checked of them holds.
 
+use crate::room::{Place, with_room};
 use crate::status::*;
-use arrayvec::ArrayVec;
 use std::mem::MaybeUninit;
 use std::{ptr, slice};
 
-pub type List<T> = ArrayVec<T, 256>;
+/// Up to this many outputs, comparing each with every other shard is faster than sorting them.
+const MOST_UNSORTED: usize = 64;
 
 fn null(name: &str) -> Failed {
     fail(PYRIT_ERROR_NULL, format_args!("`{name}` is NULL"))
@@ -31,15 +32,11 @@ pub unsafe fn result<'a, T>(name: &str, pointer: *mut T) -> Result<&'a mut Maybe
 
 /// # Safety
 ///
-/// `first` is NULL, or valid for `count` items if that is at most 256.
+/// `first` is NULL, or valid for `count` items.
 #[inline]
 pub unsafe fn list<'a, T>(name: &str, first: *const T, count: usize) -> Result<&'a [T]> {
     match count {
         0 => Ok(&[]),
-        257.. => Err(fail(
-            PYRIT_ERROR_ARGUMENT,
-            format_args!("`{name}` has {count} entries, expected at most 256"),
-        )),
         _ if first.is_null() => Err(null(name)),
         // SAFETY: as the caller guarantees.
         _ => Ok(unsafe { slice::from_raw_parts(first, count) }),
@@ -91,6 +88,8 @@ impl<'a> Shards<'a> {
     pub fn require_apart(self, others: Shards) -> Result<()> {
         if self.are_in_order_beside(others) {
             return Ok(());
+        } else if self.starts.len() > MOST_UNSORTED {
+            return self.require_apart_by_sorting(others);
         }
         // The sign bit is set if two starts are less than `len` apart. Without branches, that takes a
         // few vector instructions for a whole list.
@@ -124,13 +123,36 @@ impl<'a> Shards<'a> {
                 .all(|other| other.addr() + others.len <= start || end <= other.addr())
     }
 
+    #[inline(never)]
+    fn require_apart_by_sorting(self, others: Shards) -> Result<()> {
+        let suspects = with_room(self.starts.len(), |room| {
+            // SAFETY: all of it has just been filled.
+            let sorted = unsafe { &mut *self.copy_to(room) };
+            sorted.sort_unstable_by_key(|shard| shard.addr());
+            let is_near = |pair: &&[*mut [u8]]| pair[1].addr() - pair[0].addr() < self.len;
+            let under = |other: &*const u8| {
+                let next = sorted.partition_point(|shard| shard.addr() + self.len <= other.addr());
+                let start = sorted.get(next)?.addr();
+                (self.len > 0 && start < other.addr() + others.len).then_some([start; 2])
+            };
+            let pair = sorted.windows(2).find(is_near).map(|pair| [pair[0].addr(), pair[1].addr()]);
+            pair.or_else(|| others.starts.iter().find_map(under))
+        });
+        let Some(suspects) = suspects else { return Ok(()) };
+        let last = self.starts.iter().rposition(|start| suspects.contains(&start.addr()));
+        self.require_one_apart(last.expect("the suspects are among these"), others)
+    }
+
     #[cold]
     fn find_overlap(self, others: Shards) -> Result<()> {
-        self.starts.iter().enumerate().try_for_each(|(at, &start)| {
-            let earlier = Shards { starts: &self.starts[..at], ..self };
-            [others, earlier].into_iter().try_for_each(|shards| {
-                shards.require_clear_of(format_args!("{}[{at}]", self.name), start, self.len)
-            })
+        (0..self.starts.len()).try_for_each(|at| self.require_one_apart(at, others))
+    }
+
+    /// Fails if the shard `at` overlaps one before it, or one of `others`.
+    fn require_one_apart(self, at: usize, others: Shards) -> Result<()> {
+        let earlier = Shards { starts: &self.starts[..at], ..self };
+        [others, earlier].into_iter().try_for_each(|shards| {
+            shards.require_clear_of(format_args!("{}[{at}]", self.name), self.starts[at], self.len)
         })
     }
 
@@ -156,7 +178,7 @@ impl<'a> Shards<'a> {
 
     /// The pointers are copied, so that it does no harm if their list lies in an output.
     #[inline]
-    fn slices(self) -> impl Iterator<Item = *mut [u8]> {
+    pub fn slices(self) -> impl Iterator<Item = *mut [u8]> {
         let start = move |&start: &*const u8| {
             if self.len == 0 { ptr::dangling_mut() } else { start.cast_mut() }
         };
@@ -166,34 +188,14 @@ impl<'a> Shards<'a> {
             .map(move |start| ptr::slice_from_raw_parts_mut(start, self.len))
     }
 
-    /// Fills the start of `room`, without the checks of a [`List`], and gives that part.
+    /// Fills the start of `room`, and gives that part.
     #[inline(always)]
-    fn copy_to(self, room: &mut [MaybeUninit<*mut [u8]>; 256]) -> *mut [MaybeUninit<*mut [u8]>] {
+    fn copy_to(self, room: &mut [Place]) -> *mut [*mut [u8]] {
         let room = &mut room[..self.starts.len()];
         room.iter_mut()
             .zip(self.slices())
             .for_each(|(place, shard)| *place = MaybeUninit::new(shard));
-        room
-    }
-
-    /// Lists are filled in place, as moving one copies 4 KiB.
-    ///
-    /// # Safety
-    ///
-    /// The shards are valid and unchanged while the list is used.
-    #[inline]
-    pub unsafe fn read(self, list: &mut List<&[u8]>) {
-        // SAFETY: as the caller guarantees.
-        list.extend(self.slices().map(|shard| unsafe { &*shard }));
-    }
-
-    /// # Safety
-    ///
-    /// The shards are writable, and only the list uses them while it lasts.
-    #[inline]
-    pub unsafe fn write(self, list: &mut List<&mut [u8]>) {
-        // SAFETY: as the caller guarantees.
-        list.extend(self.slices().map(|shard| unsafe { &mut *shard }));
+        ptr::from_mut(room) as _
     }
 
     pub fn none() -> Shards<'static> {
@@ -207,19 +209,46 @@ impl<'a> Shards<'a> {
 ///
 /// All the shards are valid, the outputs are writable, and no other thread writes to any.
 #[inline(always)]
-pub unsafe fn with_sides(
+pub unsafe fn with_sides<T>(
     inputs: Shards,
     outputs: Shards,
-    work: impl FnOnce(&[&[u8]], &mut [&mut [u8]]) -> std::result::Result<(), pyrit_core::Error>,
-) -> Result<()> {
+    work: impl FnOnce(&[&[u8]], &mut [&mut [u8]]) -> std::result::Result<T, pyrit_core::Error>,
+) -> Result<T> {
     outputs.require_apart(inputs)?;
-    let (mut read, mut written) = ([MaybeUninit::uninit(); 256], [MaybeUninit::uninit(); 256]);
-    let (read, written) = (inputs.copy_to(&mut read), outputs.copy_to(&mut written));
     // SAFETY: as the caller guarantees, and as was just checked. References to slices have the layout
     // of raw pointers to them.
-    let (read, written) =
-        unsafe { (&*(read as *const [&[u8]]), &mut *(written as *mut [&mut [u8]])) };
-    Ok(work(read, written)?)
+    with_lists(inputs, outputs, |read, written| unsafe {
+        Ok(work(&*(read as *const [&[u8]]), &mut *(written as *mut [&mut [u8]]))?)
+    })
+}
+
+/// Runs `work` on two lists of shards that it only reads.
+///
+/// # Safety
+///
+/// All the shards are valid, and no other thread writes to any.
+#[inline(always)]
+pub unsafe fn with_inputs<T>(
+    first: Shards,
+    second: Shards,
+    work: impl FnOnce(&[&[u8]], &[&[u8]]) -> std::result::Result<T, pyrit_core::Error>,
+) -> Result<T> {
+    // SAFETY: as the caller guarantees. References to slices have the layout of raw pointers to them.
+    with_lists(first, second, |first, second| unsafe {
+        Ok(work(&*(first as *const [&[u8]]), &*(second as *const [&[u8]]))?)
+    })
+}
+
+#[inline(always)]
+fn with_lists<T>(
+    first: Shards,
+    second: Shards,
+    work: impl FnOnce(*mut [*mut [u8]], *mut [*mut [u8]]) -> T,
+) -> T {
+    with_room(first.starts.len() + second.starts.len(), |room| {
+        let (front, back) = room.split_at_mut(first.starts.len());
+        work(first.copy_to(front), second.copy_to(back))
+    })
 }
 
 /// Stores a new handle at `out`, or NULL if there is an error.

@@ -1,6 +1,6 @@
 //! The calls that take a codec and shards.
 
-use crate::buffers::{List, Shards, required, result, with_sides};
+use crate::buffers::{Shards, required, result, with_inputs, with_sides};
 use crate::codec::pyrit_codec;
 use crate::status::*;
 
@@ -35,17 +35,15 @@ pub unsafe extern "C" fn pyrit_verify(
     // checked to lie in none of them.
     guard(|| unsafe {
         let codec = &required("codec", codec)?.0;
-        let (mut inputs, mut stored) = (List::new(), List::new());
-        let sides = [
-            ("data", data, codec.data_shards(), &mut inputs),
-            ("parity", parity, codec.parity_shards(), &mut stored),
-        ];
-        for (name, first, count, list) in sides {
+        let side = |name, first, count| {
             let shards = Shards::new(name, first, count, len)?;
             shards.require_clear_of(format_args!("matches"), matches.cast(), size_of::<bool>())?;
-            shards.read(list);
-        }
-        result("matches", matches)?.write(codec.verify(&inputs, &stored)?);
+            Result::Ok(shards)
+        };
+        let data = side("data", data, codec.data_shards())?;
+        let parity = side("parity", parity, codec.parity_shards())?;
+        let matches = result("matches", matches)?;
+        matches.write(with_inputs(data, parity, |data, parity| codec.verify(data, parity))?);
         Ok(())
     })
 }
@@ -91,9 +89,7 @@ pub unsafe extern "C" fn pyrit_find_corrupt(
         let codec = &required("codec", codec)?.0;
         let shards = Shards::new("shards", shards, codec.total_shards(), len)?;
         report(codec.parity_shards(), shards, (wrong, capacity, count), || {
-            let mut list = List::new();
-            shards.read(&mut list);
-            Ok(codec.find_corrupt(&list)?)
+            with_inputs(shards, Shards::none(), |shards, _| codec.find_corrupt(shards))
         })
     })
 }
@@ -115,9 +111,7 @@ pub unsafe extern "C" fn pyrit_correct(
         let shards = Shards::new("shards", shards.cast(), codec.total_shards(), len)?;
         shards.require_apart(Shards::none())?;
         report(codec.parity_shards(), shards, (wrong, capacity, count), || {
-            let mut list = List::new();
-            shards.write(&mut list);
-            Ok(codec.correct(&mut list)?)
+            with_sides(Shards::none(), shards, |_, shards| codec.correct(shards))
         })
     })
 }

@@ -1,6 +1,6 @@
 //! Encoding from data shards that arrive one at a time.
 
-use crate::buffers::{List, Shards, create, free, required};
+use crate::buffers::{Shards, create, free, required};
 use crate::codec::pyrit_codec;
 use crate::status::{guard, pyrit_status};
 use pyrit_core::{Codec, Incremental};
@@ -16,7 +16,7 @@ pub struct pyrit_encoder {
 }
 
 /// A raw pointer, as moving a `Box` would assert that nothing borrows from it.
-struct Lender(*mut (Codec, List<&'static mut [u8]>));
+struct Lender(*mut (Codec, Vec<&'static mut [u8]>));
 
 impl Drop for Lender {
     fn drop(&mut self) {
@@ -41,9 +41,9 @@ pub unsafe extern "C" fn pyrit_encoder_new(
             let codec = &required("codec", codec)?.0;
             let shards = Shards::new("parity", parity.cast(), codec.parity_shards(), len)?;
             shards.require_apart(Shards::none())?;
-            let lender = Lender(Box::into_raw(Box::new((codec.clone(), List::new()))));
+            let buffers = shards.slices().map(|shard| &mut *shard).collect();
+            let lender = Lender(Box::into_raw(Box::new((codec.clone(), buffers))));
             let (codec, buffers) = &mut *lender.0;
-            shards.write(buffers);
             let parity = buffers.iter().map(|buffer| buffer.as_ptr()).collect();
             let incremental = Mutex::new(codec.encode_incrementally(buffers)?);
             Ok(pyrit_encoder { incremental, _lender: lender, parity, len })
@@ -62,19 +62,15 @@ pub unsafe extern "C" fn pyrit_encoder_add(
     // SAFETY: the header's contract covers the handle and the shard, which is checked to be apart from
     // the parity.
     guard(|| unsafe {
-        let (encoder, start, mut list) = (required("encoder", encoder)?, [shard], List::new());
+        let (encoder, start) = (required("encoder", encoder)?, [shard]);
         let input = Shards::of("{shard}", &start, encoder.len)?;
         Shards::of("parity", &encoder.parity, encoder.len)?.require_clear_of(
             format_args!("shard"),
             shard,
             encoder.len,
         )?;
-        input.read(&mut list);
-        Ok(encoder
-            .incremental
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .add(index, list[0])?)
+        let mut incremental = encoder.incremental.lock().unwrap_or_else(PoisonError::into_inner);
+        input.slices().try_for_each(|shard| Ok(incremental.add(index, &*shard)?))
     })
 }
 

@@ -11,6 +11,7 @@ mod encoder;
 mod matrix;
 mod options;
 mod plan;
+mod room;
 mod status;
 
 pub use codec::*;

@@ -2,7 +2,7 @@
 
 use crate::buffers::{Shards, create, free, list, required, with_sides};
 use crate::codec::pyrit_codec;
-use crate::status::{guard, pyrit_status};
+use crate::status::*;
 use pyrit_core::Plan;
 
 /// Computes some shards from others, as often as you like.
@@ -26,8 +26,16 @@ pub unsafe extern "C" fn pyrit_plan_new(
     // SAFETY: the header's contract covers the handle, the lists and the result.
     unsafe {
         create(out, || {
-            let (present, wanted) =
-                (list("present", present, present_count)?, list("wanted", wanted, wanted_count)?);
+            let most = 256;
+            let numbers = |name, first, count| match count > most {
+                true => Err(fail(
+                    PYRIT_ERROR_ARGUMENT,
+                    format_args!("`{name}` has {count} entries, expected at most {most}"),
+                )),
+                false => list(name, first, count),
+            };
+            let present = numbers("present", present, present_count)?;
+            let wanted = numbers("wanted", wanted, wanted_count)?;
             Ok(pyrit_plan {
                 plan: required("codec", codec)?.0.plan(present, wanted)?,
                 outputs: wanted.len(),
