@@ -24,6 +24,9 @@ pub enum Error {
     /// The shard numbered `index` has `found` bytes, not `expected`. Where the shards of a call differ, it
     /// is the first that differs from most, or an empty one.
     ShardLength { index: usize, expected: usize, found: usize },
+    /// A call that rebuilds was given the shard numbered `index` as present, with no bytes and not
+    /// `expected`. Some other libraries take that for lost.
+    EmptyShard { index: usize, expected: usize },
     /// `index` is not below `count`, the number of shards that it could name.
     IndexOutOfRange { index: usize, count: usize },
     /// The shard numbered `index` was given twice.
@@ -126,7 +129,7 @@ impl fmt::Display for Error {
             ShardCount { list, expected, found } => {
                 write!(f, "`{list}` has {found} shards, expected {expected}")
             }
-            ShardLength { index, expected, found: 0 } => write!(
+            EmptyShard { index, expected } => write!(
                 f,
                 "shard {index} has 0 bytes, expected {expected}: it is empty, which does not mark it \
                  as lost"

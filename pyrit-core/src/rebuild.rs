@@ -129,7 +129,7 @@ impl Codec {
             return Err(Error::TooFewShards { present: present.len(), needed: self.data_shards() });
         }
         let inputs = present.iter().map(|&(index, shard)| (index, shard.len()));
-        shards::check_alike(inputs.chain(outputs), present.len())?;
+        shards::check_present(inputs.chain(outputs), present.len())?;
         Ok(present[0].1.len())
     }
 }

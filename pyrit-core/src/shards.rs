@@ -85,6 +85,22 @@ pub(crate) fn check_alike(
     if lengths.all(|len| Some(len) == first) { Ok(()) } else { blame(shards, leaders) }
 }
 
+/// [`check_alike`] for rebuilding, where an empty one among the first `present` may have been meant as lost.
+#[inline]
+pub(crate) fn check_present(
+    shards: impl Iterator<Item = (usize, usize)> + Clone,
+    present: usize,
+) -> Result<(), Error> {
+    check_alike(shards.clone(), present).map_err(|error| match error {
+        Error::ShardLength { index, expected, found: 0 }
+            if shards.take(present).any(|shard| shard == (index, 0)) =>
+        {
+            Error::EmptyShard { index, expected }
+        }
+        _ => error,
+    })
+}
+
 #[cold]
 fn blame(
     shards: impl Iterator<Item = (usize, usize)> + Clone,

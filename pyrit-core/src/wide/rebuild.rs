@@ -120,7 +120,7 @@ impl WideCodec {
             || outputs.clone().any(|shard| shard.1 != len)
         {
             let lengths = present.iter().zip(inputs).map(|(&index, shard)| (index, shard.len()));
-            shards::check_alike(lengths.chain(outputs), present.len())?;
+            shards::check_present(lengths.chain(outputs), present.len())?;
         }
         self.engine.check_symbols(len).map(|()| len)
     }

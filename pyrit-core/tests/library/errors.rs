@@ -1,6 +1,6 @@
 //! Bad input gets its own error, with the numbers in it, and changes nothing.
 
-use pyrit_core::{Codec, Error, Field, Matrix, Transform};
+use pyrit_core::{Codec, Error, Field, Matrix, Transform, WideCode, WideCodec};
 use std::fmt::Debug;
 
 #[track_caller]
@@ -55,10 +55,7 @@ fn encoding() {
         "shard 2 has 9 bytes, expected 8",
     );
     refuses(&[8, 7], |parity| codec.encode(&data, parity), "shard 4 has 7 bytes, expected 8");
-    says(
-        codec.verify(&data, &shards(&[0, 8])),
-        "shard 3 has 0 bytes, expected 8: it is empty, which does not mark it as lost",
-    );
+    says(codec.verify(&data, &shards(&[0, 8])), "shard 3 has 0 bytes, expected 8");
 }
 
 #[test]
@@ -170,8 +167,12 @@ fn every_call_blames_the_shard_that_differs_from_the_rest() {
             all[index].resize(found, 7);
             let before = all.clone();
             let error = call(&codec, &mut all).unwrap_err();
-            assert_eq!(error, Error::ShardLength { index, expected: 8, found }, "call {number}");
-            assert_eq!((error.to_string().contains("empty"), all), (found == 0, before));
+            let is_present = matches!((number, index), (3 | 4, _) | (5, 1..=3 | 5));
+            let expected = match found {
+                0 if is_present => Error::EmptyShard { index, expected: 8 },
+                _ => Error::ShardLength { index, expected: 8, found },
+            };
+            assert_eq!((error, all), (expected, before), "call {number}");
         }
     }
 }
@@ -181,7 +182,9 @@ fn neither_empty_shards_nor_outputs_outvote_the_inputs() {
     let codec = Codec::new(2, 4).unwrap();
     let blamed = |index, found| Err(Error::ShardLength { index, expected: 8, found });
     let mut all: Vec<_> = shards(&[0, 0, 0, 8, 0, 8]).into_iter().map(Some).collect();
-    assert_eq!(codec.reconstruct(&mut all), blamed(0, 0));
+    let hint = "shard 0 has 0 bytes, expected 8: it is empty, which does not mark it as lost";
+    says(codec.reconstruct(&mut all), hint);
+    says(WideCodec::new(2, 4, WideCode::Jam).unwrap().reconstruct(&mut all), hint);
     assert_eq!(codec.encode(&shards(&[8, 8]), &mut shards(&[7; 4])), blamed(2, 7));
     assert_eq!(codec.encode(&shards(&[7, 8]), &mut shards(&[8; 4])), blamed(0, 7));
     assert_eq!(codec.correct(&mut shards(&[5, 6, 8, 0, 8, 7])).map(drop), blamed(0, 5));
@@ -192,10 +195,7 @@ fn joining() {
     let codec = codec();
     let (whole, empty) = (Some(&[1u8, 2][..]), Some(&[][..]));
     says(codec.join(&[whole, None, whole, whole, whole], 6), "shard 1 is missing");
-    says(
-        codec.join(&[whole, empty, whole], 4),
-        "shard 1 has 0 bytes, expected 2: it is empty, which does not mark it as lost",
-    );
+    says(codec.join(&[whole, empty, whole], 4), "shard 1 has 0 bytes, expected 2");
     says(codec.join(&[whole; 2], 4), "`shards` has 2 shards, expected 3");
     says(codec.join(&[whole; 3], 7), "7 bytes do not split into 3 shards of 2 bytes");
     says(codec.join(&[whole; 3], 3), "3 bytes do not split into 3 shards of 2 bytes");
