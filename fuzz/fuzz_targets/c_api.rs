@@ -58,7 +58,7 @@ fn options_of(
     let mut options = pyrit_options::default();
     [options.field, options.transform, options.backend] =
         [field % 10, transform % 4, backend % 8].map(u32::from);
-    [options.construction, options.streaming] = [construction % 9, streaming % 3].map(u32::from);
+    [options.construction, options.streaming] = [construction % 13, streaming % 3].map(u32::from);
     options.reserved[usize::from(reserved % 11)] = u32::from(reserved > 240);
     options
 }

@@ -12,7 +12,7 @@
 /* Each shard is an allocation of its own, so that a sanitizer sees any step outside one. */
 static bool holds(const char *kind, const pyrit_options *options, size_t k, size_t r, size_t len,
                   const char *expected) {
-    uint8_t *shards[256] = {0};
+    static uint8_t *shards[65536];
     uint32_t state = 1;
     pyrit_codec *codec;
     if (pyrit_codec_new(k, r, options, &codec) != PYRIT_OK) return false;
@@ -48,14 +48,18 @@ static int check_file(const char *path) {
     char line[4096], kind[16], field[16], code[16], expected[4000];
     size_t k, r, len, passed = 0, failed = 0;
     while (fgets(line, sizeof line, file)) {
-        if (sscanf(line, "%15s %15s %15s %zu %zu %zu %3999s", kind, field, code, &k, &r, &len,
-                   expected) != 7)
+        /* The lines of the wide codes name no field. */
+        if (sscanf(line, "%15s %15s %zu %zu %zu %3999s", kind, code, &k, &r, &len, expected) == 6)
+            field[0] = 0;
+        else if (sscanf(line, "%15s %15s %15s %zu %zu %zu %3999s", kind, field, code, &k, &r, &len,
+                        expected) != 7)
             continue;
         pyrit_options options = {0};
         options.field = strcmp(field, "Gf16") == 0    ? PYRIT_FIELD_GF16
                         : strcmp(field, "Gf64") == 0  ? PYRIT_FIELD_GF64
+                        : strcmp(field, "Gf256") == 0 ? PYRIT_FIELD_GF256
                         : strcmp(field, "Bytes") == 0 ? PYRIT_FIELD_BYTES
-                                                      : PYRIT_FIELD_GF256;
+                                                      : PYRIT_DEFAULT;
         if (strcmp(code, "Embedding") == 0) options.transform = PYRIT_TRANSFORM_EMBEDDING;
         if (strcmp(code, "Parity") == 0) options.transform = PYRIT_TRANSFORM_PARITY;
         if (strcmp(code, "Fourier") == 0) options.construction = PYRIT_CONSTRUCTION_FOURIER;
@@ -65,6 +69,11 @@ static int check_file(const char *path) {
         if (strcmp(code, "IsalVandermonde") == 0)
             options.construction = PYRIT_CONSTRUCTION_ISAL_VANDERMONDE;
         if (strcmp(code, "Jerasure") == 0) options.construction = PYRIT_CONSTRUCTION_JERASURE;
+        if (strcmp(code, "ReedSolomonSimd") == 0)
+            options.construction = PYRIT_CONSTRUCTION_REED_SOLOMON_SIMD;
+        if (strcmp(code, "Leopard16") == 0) options.construction = PYRIT_CONSTRUCTION_LEOPARD16;
+        if (strcmp(code, "Jam") == 0) options.construction = PYRIT_CONSTRUCTION_JAM;
+        if (strcmp(code, "Leopard8") == 0) options.construction = PYRIT_CONSTRUCTION_LEOPARD8;
         if (holds(kind, &options, k, r, len, expected)) {
             passed++;
         } else {

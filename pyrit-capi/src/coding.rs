@@ -2,6 +2,7 @@
 
 use crate::buffers::{Shards, required, result, with_inputs, with_sides};
 use crate::codec::pyrit_codec;
+use crate::either::either;
 use crate::status::*;
 
 /// Overwrites the r shards `parity` with the parity of the k shards `data`.
@@ -15,9 +16,9 @@ pub unsafe extern "C" fn pyrit_encode(
     // SAFETY: the header's contract covers the handle, the lists and the shards.
     guard(|| unsafe {
         let codec = &required("codec", codec)?.0;
-        let data = Shards::new("data", data, codec.data_shards(), len)?;
-        let parity = Shards::new("parity", parity.cast(), codec.parity_shards(), len)?;
-        with_sides(data, parity, |data, parity| codec.encode(data, parity))
+        let data = Shards::new("data", data, either!(codec, data_shards()), len)?;
+        let parity = Shards::new("parity", parity.cast(), either!(codec, parity_shards()), len)?;
+        with_sides(data, parity, |data, parity| either!(codec, encode(data, parity)))
     })
 }
 
@@ -40,10 +41,11 @@ pub unsafe extern "C" fn pyrit_verify(
             shards.require_clear_of(format_args!("matches"), matches.cast(), size_of::<bool>())?;
             Result::Ok(shards)
         };
-        let data = side("data", data, codec.data_shards())?;
-        let parity = side("parity", parity, codec.parity_shards())?;
+        let data = side("data", data, either!(codec, data_shards()))?;
+        let parity = side("parity", parity, either!(codec, parity_shards()))?;
         let matches = result("matches", matches)?;
-        matches.write(with_inputs(data, parity, |data, parity| codec.verify(data, parity))?);
+        matches
+            .write(with_inputs(data, parity, |data, parity| either!(codec, verify(data, parity)))?);
         Ok(())
     })
 }
@@ -61,7 +63,8 @@ pub unsafe extern "C" fn pyrit_update(
 ) -> pyrit_status {
     // SAFETY: the header's contract covers the handle, the list and the shards.
     guard(|| unsafe {
-        let (codec, versions) = (&required("codec", codec)?.0, [before, after]);
+        let (codec, versions) =
+            (required("codec", codec)?.0.narrow("pyrit_update")?, [before, after]);
         let versions = Shards::of("{before, after}", &versions, len)?;
         let parity = Shards::new("parity", parity.cast(), codec.parity_shards(), len)?;
         with_sides(versions, parity, |versions, parity| {
@@ -86,7 +89,7 @@ pub unsafe extern "C" fn pyrit_find_corrupt(
 ) -> pyrit_status {
     // SAFETY: the header's contract covers the handle, the list, the shards and the results.
     guard(|| unsafe {
-        let codec = &required("codec", codec)?.0;
+        let codec = required("codec", codec)?.0.narrow("pyrit_find_corrupt")?;
         let shards = Shards::new("shards", shards, codec.total_shards(), len)?;
         report(codec.parity_shards(), shards, (wrong, capacity, count), || {
             with_inputs(shards, Shards::none(), |shards, _| codec.find_corrupt(shards))
@@ -107,7 +110,7 @@ pub unsafe extern "C" fn pyrit_correct(
     // SAFETY: the header's contract covers the handle, the list, the shards and the results. The shards
     // are checked to be apart.
     guard(|| unsafe {
-        let codec = &required("codec", codec)?.0;
+        let codec = required("codec", codec)?.0.narrow("pyrit_correct")?;
         let shards = Shards::new("shards", shards.cast(), codec.total_shards(), len)?;
         shards.require_apart(Shards::none())?;
         report(codec.parity_shards(), shards, (wrong, capacity, count), || {

@@ -38,7 +38,7 @@ pub unsafe extern "C" fn pyrit_encoder_new(
     // buffers, which are checked to be apart. The lender stays where it is until the encoder is freed.
     unsafe {
         create(out, || {
-            let codec = &required("codec", codec)?.0;
+            let codec = required("codec", codec)?.0.narrow("pyrit_encoder_new")?;
             let shards = Shards::new("parity", parity.cast(), codec.parity_shards(), len)?;
             shards.require_apart(Shards::none())?;
             let buffers = shards.slices().map(|shard| &mut *shard).collect();

@@ -7,6 +7,7 @@
 mod buffers;
 mod codec;
 mod coding;
+mod either;
 mod encoder;
 mod matrix;
 mod options;

@@ -1,6 +1,7 @@
 //! Matrices of the user's own.
 
 use crate::buffers::{create, required, result};
+use crate::either::Either;
 use crate::options::pyrit_options;
 use crate::plan::pyrit_plan;
 use crate::status::{Result, guard, pyrit_status};
@@ -49,7 +50,8 @@ pub unsafe extern "C" fn pyrit_plan_from_matrix(
         create(out, || {
             let (matrix, settings) = read((rows, columns), elements, options)?;
             let plan = matrix.plan(settings.transform()).with_backend(settings.backend())?;
-            Ok(pyrit_plan { plan: plan.with_streaming(settings.is_streaming()), outputs: rows })
+            let plan = Either::Narrow(plan.with_streaming(settings.is_streaming()));
+            Ok(pyrit_plan { plan, outputs: rows })
         })
     }
 }

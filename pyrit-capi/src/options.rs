@@ -1,7 +1,10 @@
 //! The settings of a codec, as numbers.
 
+use crate::either::{AnyCodec, Either};
 use crate::status::*;
-use pyrit_core::{Backend, Builder, Codec, Construction, Field, Transform};
+use pyrit_core::{
+    Backend, Builder, Codec, Construction, Field, Transform, WideBuilder, WideCode, WideCodec,
+};
 use std::ffi::CStr;
 
 /// The smallest field that holds the shape, its usual transform, the fastest backend, or the
@@ -40,6 +43,22 @@ pub const PYRIT_CONSTRUCTION_ISAL_VANDERMONDE: u32 = 6;
 /// Bytewise, with the bytes of Jerasure's reed_sol_van at w = 8. The last parity shard changes with r, so
 /// parity cannot be added later, and r must be the writer's.
 pub const PYRIT_CONSTRUCTION_JERASURE: u32 = 7;
+/// A wide code, with the bytes of reed-solomon-simd 3 and commonware. Its smaller side, rounded up to a power
+/// of two, and its other side may have 65,536 shards together.
+///
+/// The four wide codes take no field or transform, and ignore `streaming`. `len` must be even, except in
+/// LEOPARD8. They have pyrit_encode, pyrit_verify and plans. To update, to encode shard by shard, to find or
+/// correct wrong shards or to take checksums is PYRIT_ERROR_UNSUPPORTED.
+pub const PYRIT_CONSTRUCTION_REED_SOLOMON_SIMD: u32 = 8;
+/// A wide code, with the bytes of Leopard, and of klauspost/reedsolomon with WithLeopardGF16 or above 256
+/// shards. It rounds up r.
+pub const PYRIT_CONSTRUCTION_LEOPARD16: u32 = 9;
+/// A wide code, with the bytes of JAM's test vectors. It rounds up k. Each two bytes are coded apart, so many
+/// small segments can be laid end to end.
+pub const PYRIT_CONSTRUCTION_JAM: u32 = 10;
+/// A wide code, with the bytes of leopard-codec, and of klauspost/reedsolomon with WithLeopardGF. It rounds
+/// up r, and holds 256 shards.
+pub const PYRIT_CONSTRUCTION_LEOPARD8: u32 = 11;
 
 /// For any CPU.
 pub const PYRIT_BACKEND_PORTABLE: u32 = 1;
@@ -93,6 +112,12 @@ const CONSTRUCTIONS: [(u32, Construction); 7] = [
     (PYRIT_CONSTRUCTION_ISAL_VANDERMONDE, Construction::IsalVandermonde),
     (PYRIT_CONSTRUCTION_JERASURE, Construction::Jerasure),
 ];
+const WIDE_CODES: [(u32, WideCode); 4] = [
+    (PYRIT_CONSTRUCTION_REED_SOLOMON_SIMD, WideCode::ReedSolomonSimd),
+    (PYRIT_CONSTRUCTION_LEOPARD16, WideCode::Leopard16),
+    (PYRIT_CONSTRUCTION_JAM, WideCode::Jam),
+    (PYRIT_CONSTRUCTION_LEOPARD8, WideCode::Leopard8),
+];
 const BACKENDS: [(u32, Backend); 6] = [
     (PYRIT_BACKEND_PORTABLE, Backend::Portable),
     (PYRIT_BACKEND_SSE, Backend::Sse),
@@ -102,12 +127,12 @@ const BACKENDS: [(u32, Backend); 6] = [
     (PYRIT_BACKEND_WASM, Backend::Wasm),
 ];
 
-fn set<T: Copy>(
-    builder: Builder,
+fn set<B, T: Copy>(
+    builder: B,
     (name, number): (&str, u32),
     values: &[(u32, T)],
-    setter: fn(Builder, T) -> Builder,
-) -> Result<Builder> {
+    setter: fn(B, T) -> B,
+) -> Result<B> {
     match values.iter().find(|(known, _)| *known == number) {
         Some(&(_, value)) => Ok(setter(builder, value)),
         None if number == PYRIT_DEFAULT => Ok(builder),
@@ -123,7 +148,14 @@ fn number_of<T: PartialEq>(values: &[(u32, T)], value: T) -> u32 {
 }
 
 impl pyrit_options {
-    pub(crate) fn build(&self, k: usize, r: usize) -> Result<Codec> {
+    pub(crate) fn build(&self, k: usize, r: usize) -> Result<AnyCodec> {
+        match WIDE_CODES.iter().find(|(number, _)| *number == self.construction) {
+            Some(&(_, code)) => self.build_wide(k, r, code).map(Either::Wide),
+            None => self.build_narrow(k, r).map(Either::Narrow),
+        }
+    }
+
+    fn check_reserved(&self) -> Result<()> {
         if let Some((at, value)) = self.reserved.iter().enumerate().find(|(_, value)| **value != 0)
         {
             return Err(fail(
@@ -131,6 +163,28 @@ impl pyrit_options {
                 format_args!("`options.reserved[{at}]` is {value}, expected 0"),
             ));
         }
+        Ok(())
+    }
+
+    fn build_wide(&self, k: usize, r: usize, code: WideCode) -> Result<WideCodec> {
+        self.check_reserved()?;
+        for (name, number) in [("field", self.field), ("transform", self.transform)] {
+            if number != PYRIT_DEFAULT {
+                return Err(fail(
+                    PYRIT_ERROR_ARGUMENT,
+                    format_args!(
+                        "`options.{name}` is {number}, but the {code:?} code has no choice of {name}: expected 0"
+                    ),
+                ));
+            }
+        }
+        let builder = WideCodec::builder(k, r, code);
+        let builder = set(builder, ("streaming", self.streaming), &[(1, ())], |same, ()| same)?;
+        Ok(set(builder, ("backend", self.backend), &BACKENDS, WideBuilder::backend)?.build()?)
+    }
+
+    fn build_narrow(&self, k: usize, r: usize) -> Result<Codec> {
+        self.check_reserved()?;
         let builder = set(Codec::builder(k, r), ("field", self.field), &FIELDS, Builder::field)?;
         let builder = set(builder, ("transform", self.transform), &TRANSFORMS, Builder::transform)?;
         let builder = set(
@@ -163,17 +217,24 @@ impl pyrit_options {
             ));
         }
         let construction = if is_bytewise { PYRIT_CONSTRUCTION_VANDERMONDE } else { PYRIT_DEFAULT };
-        pyrit_options { construction, ..*self }.build(1, 0)
+        pyrit_options { construction, ..*self }.build_narrow(1, 0)
     }
 
-    pub(crate) fn of(codec: &Codec) -> pyrit_options {
-        pyrit_options {
-            field: number_of(&FIELDS, codec.field()),
-            transform: number_of(&TRANSFORMS, codec.transform()),
-            backend: number_of(&BACKENDS, codec.backend()),
-            construction: number_of(&CONSTRUCTIONS, codec.construction()),
-            streaming: codec.is_streaming().into(),
-            ..pyrit_options::default()
+    pub(crate) fn of(codec: &AnyCodec) -> pyrit_options {
+        match codec {
+            Either::Narrow(codec) => pyrit_options {
+                field: number_of(&FIELDS, codec.field()),
+                transform: number_of(&TRANSFORMS, codec.transform()),
+                backend: number_of(&BACKENDS, codec.backend()),
+                construction: number_of(&CONSTRUCTIONS, codec.construction()),
+                streaming: codec.is_streaming().into(),
+                ..pyrit_options::default()
+            },
+            Either::Wide(codec) => pyrit_options {
+                backend: number_of(&BACKENDS, codec.backend()),
+                construction: number_of(&WIDE_CODES, codec.code()),
+                ..pyrit_options::default()
+            },
         }
     }
 }

@@ -2,12 +2,12 @@
 
 use crate::buffers::{Shards, create, free, list, required, with_sides};
 use crate::codec::pyrit_codec;
+use crate::either::{AnyPlan, Either, either};
 use crate::status::*;
-use pyrit_core::Plan;
 
 /// Computes some shards from others, as often as you like.
 pub struct pyrit_plan {
-    pub(crate) plan: Plan,
+    pub(crate) plan: AnyPlan,
     pub(crate) outputs: usize,
 }
 
@@ -26,7 +26,8 @@ pub unsafe extern "C" fn pyrit_plan_new(
     // SAFETY: the header's contract covers the handle, the lists and the result.
     unsafe {
         create(out, || {
-            let most = 256;
+            let is_wide = matches!(codec.as_ref(), Some(pyrit_codec(Either::Wide(_))));
+            let most = if is_wide { 65_536 } else { 256 };
             let numbers = |name, first, count| match count > most {
                 true => Err(fail(
                     PYRIT_ERROR_ARGUMENT,
@@ -36,10 +37,11 @@ pub unsafe extern "C" fn pyrit_plan_new(
             };
             let present = numbers("present", present, present_count)?;
             let wanted = numbers("wanted", wanted, wanted_count)?;
-            Ok(pyrit_plan {
-                plan: required("codec", codec)?.0.plan(present, wanted)?,
-                outputs: wanted.len(),
-            })
+            let plan = match &required("codec", codec)?.0 {
+                Either::Narrow(codec) => Either::Narrow(codec.plan(present, wanted)?),
+                Either::Wide(codec) => Either::Wide(codec.plan(present, wanted)?),
+            };
+            Ok(pyrit_plan { plan, outputs: wanted.len() })
         })
     }
 }
@@ -60,7 +62,7 @@ pub unsafe extern "C" fn pyrit_plan_sources(
 ) -> *const usize {
     // SAFETY: the header's contract covers both pointers.
     unsafe {
-        let sources = plan.as_ref().map(|plan| plan.plan.sources());
+        let sources = plan.as_ref().map(|plan| either!(&plan.plan, sources()));
         if !count.is_null() {
             count.write(sources.map_or(0, <[_]>::len));
         }
@@ -80,8 +82,8 @@ pub unsafe extern "C" fn pyrit_plan_apply(
     // SAFETY: the header's contract covers the handle, the lists and the shards.
     guard(|| unsafe {
         let pyrit_plan { plan, outputs: count } = required("plan", plan)?;
-        let inputs = Shards::new("inputs", inputs, plan.sources().len(), len)?;
+        let inputs = Shards::new("inputs", inputs, either!(plan, sources()).len(), len)?;
         let outputs = Shards::new("outputs", outputs.cast(), *count, len)?;
-        with_sides(inputs, outputs, |inputs, outputs| plan.apply(inputs, outputs))
+        with_sides(inputs, outputs, |inputs, outputs| either!(plan, apply(inputs, outputs)))
     })
 }

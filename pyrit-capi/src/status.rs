@@ -26,6 +26,8 @@ pub const PYRIT_ERROR_UNCORRECTABLE: pyrit_status = 5;
 pub const PYRIT_ERROR_BACKEND: pyrit_status = 6;
 /// A fault in Pyrit. Unlike the other errors, it may leave the outputs half written.
 pub const PYRIT_ERROR_INTERNAL: pyrit_status = 7;
+/// The codec or plan is of a wide code, and those do not have this call.
+pub const PYRIT_ERROR_UNSUPPORTED: pyrit_status = 8;
 
 const MESSAGE_LEN: usize = 256;
 

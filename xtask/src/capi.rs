@@ -174,8 +174,9 @@ pub fn test(shell: &Shell) -> Result<()> {
         Ok(cmd!(user, "cc -std=c99 {WARNINGS...} -g -fsanitize=address,undefined -fno-sanitize-recover=all {source} {flags...} -o {name}").run()?)
     };
     let mut vectors = user.read_dir(root().join("pyrit-core/tests/golden"))?;
-    vectors.push(root().join("pyrit-core/tests/golden_bytewise/vectors.txt"));
-    vectors.push(root().join("pyrit-core/tests/golden_isal_jerasure/vectors.txt"));
+    for kind in ["bytewise", "isal_jerasure", "wide"] {
+        vectors.push(root().join(format!("pyrit-core/tests/golden_{kind}/vectors.txt")));
+    }
     build("golden", &[])?;
     ensure!(
         cmd!(user, "readelf -d golden").read()?.contains(SONAME),
