@@ -5,9 +5,10 @@ use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyInt, PyIterator, PyList, PySet, PyTuple};
 use pyrit_core::{Backend, Field, Transform};
-use std::fmt::Debug;
+use std::fmt::{Debug, Display};
 
-const MOST_SHARDS: usize = 256;
+/// The most shards of a code that is not wide, and the most rows or columns of a matrix.
+pub const MOST_NARROW: usize = 256;
 
 pub fn wrong_type(name: &str, expected: &str, found: &Bound<PyAny>) -> PyErr {
     let found = found.get_type().name().map_or_else(|_| "that".to_owned(), |name| name.to_string());
@@ -22,32 +23,33 @@ fn has_any(value: &Bound<PyAny>, methods: &[&str]) -> bool {
 }
 
 /// A negative or huge number is a wrong value like any other, and no `OverflowError`.
-pub fn number(name: &str, value: &Bound<PyAny>) -> PyResult<usize> {
+pub fn number(name: impl Display, value: &Bound<PyAny>) -> PyResult<usize> {
     let integer = match value.is_instance_of::<PyInt>() {
         true => value.clone(),
         false if has_any(value, &["__index__"]) => {
             value.py().import("operator")?.call_method1("index", (value,))?
         }
-        false => return Err(wrong_type(name, "an integer", value)),
+        false => return Err(wrong_type(&name.to_string(), "an integer", value)),
     };
     integer
         .extract()
         .map_err(|_: PyErr| refused(format!("`{name}` is {integer}, which is out of range")))
 }
 
-/// No list has more entries than a code has shards, so an endless one is cut off.
+/// It may have `most` entries, so an endless one is cut off.
 pub fn items<'py>(
     name: &str,
     expected: &str,
     list: &Bound<'py, PyAny>,
+    most: usize,
 ) -> PyResult<Vec<Bound<'py, PyAny>>> {
     let items = list.try_iter().map_err(|error| match has_any(list, &["__iter__"]) {
         true => error,
         false => wrong_type(name, expected, list),
     })?;
-    let items: Vec<_> = items.take(MOST_SHARDS + 1).collect::<PyResult<_>>()?;
-    if items.len() > MOST_SHARDS {
-        return Err(refused(format!("`{name}` has more than {MOST_SHARDS} entries")));
+    let items: Vec<_> = items.take(most + 1).collect::<PyResult<_>>()?;
+    if items.len() > most {
+        return Err(refused(format!("`{name}` has more than {most} entries")));
     }
     Ok(items)
 }
@@ -57,13 +59,14 @@ pub fn ordered_items<'py>(
     name: &str,
     expected: &str,
     list: &Bound<'py, PyAny>,
+    most: usize,
 ) -> PyResult<Vec<Bound<'py, PyAny>>> {
     if !list.is_instance_of::<PyList>() && !list.is_instance_of::<PyTuple>() && lacks_order(list)? {
         let found = list.get_type().name()?;
         let message = format!("`{name}` must be {expected}, not {found}, which has no order");
         return Err(PyTypeError::new_err(message));
     }
-    items(name, expected, list)
+    items(name, expected, list, most)
 }
 
 /// The sets that do have an order, such as the keys of a dict, can be reversed.
@@ -76,17 +79,17 @@ fn lacks_order(list: &Bound<PyAny>) -> PyResult<bool> {
 }
 
 /// Shard numbers whose order means nothing.
-pub fn indices(name: &str, list: &Bound<PyAny>) -> PyResult<Vec<usize>> {
-    numbers(name, items(name, "a list of shard numbers", list)?)
+pub fn indices(name: &str, list: &Bound<PyAny>, most: usize) -> PyResult<Vec<usize>> {
+    numbers(name, items(name, "a list of shard numbers", list, most)?)
 }
 
-pub fn ordered_indices(name: &str, list: &Bound<PyAny>) -> PyResult<Vec<usize>> {
-    numbers(name, ordered_items(name, "a list of shard numbers", list)?)
+pub fn ordered_indices(name: &str, list: &Bound<PyAny>, most: usize) -> PyResult<Vec<usize>> {
+    numbers(name, ordered_items(name, "a list of shard numbers", list, most)?)
 }
 
 fn numbers(name: &str, items: Vec<Bound<PyAny>>) -> PyResult<Vec<usize>> {
     let numbered = items.into_iter().enumerate();
-    numbered.map(|(at, index)| number(&format!("{name}[{at}]"), &index)).collect()
+    numbered.map(|(at, index)| number(format_args!("{name}[{at}]"), &index)).collect()
 }
 
 /// `IsalCauchy` is "isal-cauchy".

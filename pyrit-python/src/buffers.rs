@@ -9,7 +9,7 @@
 #![allow(unsafe_code, reason = "this is the edge to Python's buffer protocol")]
 
 use crate::arguments::{items, number, ordered_items, wrong_type};
-use crate::refused;
+use crate::{refused, shards_refused, stack};
 use pyo3::ffi;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyMapping};
@@ -19,13 +19,25 @@ use std::{fmt, ptr};
 /// Below this many bytes in all, giving up the GIL costs more than the call takes.
 const RELEASE_FROM: usize = 128 << 10;
 
-/// Runs `work` on `len` bytes, and lets other threads run meanwhile if those are many.
+/// Up to this many outputs, comparing each with every other shard is faster than sorting them.
+const MOST_UNSORTED: usize = 32;
+
+/// Runs `work`, which needs that much `stack`, on `len` bytes. Other threads run meanwhile if those are many.
 pub fn run<T: Send>(
     py: Python,
+    stack: usize,
     len: usize,
     work: impl FnOnce() -> Result<T, pyrit_core::Error> + Send,
 ) -> PyResult<T> {
-    if len < RELEASE_FROM { work() } else { py.detach(work) }.map_err(refused)
+    stack::require(stack)?;
+    let work = || apart(work);
+    if len < RELEASE_FROM { work() } else { py.detach(work) }.map_err(shards_refused)
+}
+
+/// Keeps the library's frames out of the one that checks the stack for them.
+#[inline(never)]
+fn apart<T>(work: impl FnOnce() -> T) -> T {
+    work()
 }
 
 /// An argument, or one entry of it.
@@ -85,7 +97,7 @@ impl<'py> View<'py> {
     }
 
     /// Of a buffer with two dimensions.
-    fn rows(&self, name: &'static str) -> PyResult<Vec<Shard>> {
+    fn rows(&self, name: &'static str, most: usize) -> PyResult<Vec<Shard>> {
         let ffi::Py_buffer { buf, itemsize, readonly, shape, strides, .. } = *self.0;
         // SAFETY: the shape was asked for, and has two entries. So have the strides, if there are any.
         let ([rows, columns], strides) =
@@ -96,8 +108,8 @@ impl<'py> View<'py> {
             return Err(refused(format!(
                 "the rows of `{name}` are strided, by {column_stride} bytes, and a shard must be contiguous: use C order"
             )));
-        } else if rows > 256 {
-            return Err(refused(format!("`{name}` has {rows} rows, expected at most 256")));
+        } else if rows as usize > most {
+            return Err(refused(format!("`{name}` has {rows} rows, expected at most {most}")));
         }
         let row = |row: isize| Shard {
             name: Name(name, Some(row as usize)),
@@ -132,10 +144,32 @@ impl Shard {
         )
     }
 
-    fn overlaps(&self, other: &Shard) -> bool {
-        self.start.addr().max(other.start.addr())
-            < (self.start.addr() + self.len).min(other.start.addr() + other.len)
+    fn end(&self) -> usize {
+        self.start.addr() + self.len
     }
+
+    fn overlaps(&self, other: &Shard) -> bool {
+        self.start.addr().max(other.start.addr()) < self.end().min(other.end())
+    }
+}
+
+/// One of `outputs`, and an input or an earlier output that it overlaps.
+fn find_overlap<'a>(outputs: &'a [Shard], inputs: &'a [Shard]) -> Option<(&'a Shard, &'a Shard)> {
+    if outputs.len() <= MOST_UNSORTED {
+        return outputs.iter().enumerate().find_map(|(at, shard)| {
+            Some((shard, inputs.iter().chain(&outputs[..at]).find(|other| shard.overlaps(other))?))
+        });
+    }
+    let mut sorted: Vec<_> = outputs.iter().filter(|shard| shard.len > 0).collect();
+    sorted.sort_unstable_by_key(|shard| shard.start);
+    if let Some(&[a, b]) = sorted.array_windows().find(|[a, b]| a.overlaps(b)) {
+        return Some(if a.name.1 < b.name.1 { (b, a) } else { (a, b) });
+    }
+    inputs.iter().find_map(|input| {
+        let next =
+            *sorted.get(sorted.partition_point(|shard| shard.end() <= input.start.addr()))?;
+        next.overlaps(input).then_some((next, input))
+    })
 }
 
 /// Shards, and what keeps them alive.
@@ -155,16 +189,16 @@ impl<'py> Shards<'py> {
         Ok(shards)
     }
 
-    /// From a list of buffers, or the rows of one.
-    pub fn list(name: &'static str, list: &Bound<'py, PyAny>) -> PyResult<Self> {
+    /// From a list of up to `most` buffers, or the rows of one.
+    pub fn list(name: &'static str, list: &Bound<'py, PyAny>, most: usize) -> PyResult<Self> {
         let (expected, mut shards) = ("a list of buffers or a 2-D array", Shards::default());
         match View::of(Name(name, None), list)? {
             Some(view) if view.0.ndim == 2 => {
-                (shards.shards, shards.views) = (view.rows(name)?, vec![view])
+                (shards.shards, shards.views) = (view.rows(name, most)?, vec![view])
             }
             Some(_) => return Err(wrong_type(name, expected, list)),
             None => {
-                for (at, item) in ordered_items(name, expected, list)?.iter().enumerate() {
+                for (at, item) in ordered_items(name, expected, list, most)?.iter().enumerate() {
                     shards.push(Name(name, Some(at)), item)?;
                 }
             }
@@ -176,13 +210,16 @@ impl<'py> Shards<'py> {
     pub fn by_index(
         name: &'static str,
         mapping: &Bound<'py, PyAny>,
+        most: usize,
     ) -> PyResult<(Vec<usize>, Self)> {
         let expected = "a mapping of shard numbers to buffers";
         mapping.cast::<PyMapping>().map_err(|_| wrong_type(name, expected, mapping))?;
         let entry =
             |key: Bound<'py, PyAny>| Ok((number("a key of shards", &key)?, mapping.get_item(key)?));
-        let mut entries: Vec<_> =
-            items(name, expected, mapping)?.into_iter().map(entry).collect::<PyResult<_>>()?;
+        let mut entries: Vec<_> = items(name, expected, mapping, most)?
+            .into_iter()
+            .map(entry)
+            .collect::<PyResult<_>>()?;
         entries.sort_by_key(|(index, _)| *index);
         let mut shards = Shards::default();
         entries
@@ -246,32 +283,39 @@ impl<'py> Shards<'py> {
 
     /// Fails if one is read-only, or overlaps another of these or one of `inputs`.
     pub fn write(&mut self, inputs: &Shards) -> PyResult<Vec<&mut [u8]>> {
-        for (at, shard) in self.shards.iter().enumerate().skip(self.fresh.len()) {
-            if !shard.is_writable {
-                return Err(refused(format!("`{}` is read-only", shard.name)));
-            } else if let Some(other) =
-                inputs.shards.iter().chain(&self.shards[..at]).find(|other| shard.overlaps(other))
-            {
-                return Err(refused(format!("`{}` overlaps `{}`", shard.name, other.name)));
-            }
+        let given = &self.shards[self.fresh.len()..];
+        if let Some(shard) = given.iter().find(|shard| !shard.is_writable) {
+            return Err(refused(format!("`{}` is read-only", shard.name)));
+        } else if let Some((shard, other)) = find_overlap(given, &inputs.shards) {
+            return Err(refused(format!("`{}` overlaps `{}`", shard.name, other.name)));
         }
         // SAFETY: the buffers are held for as long as `self` is borrowed, and are writable and apart.
         Ok(self.shards.iter().map(|shard| unsafe { &mut *shard.slice() }).collect())
     }
 }
 
+/// What a codec or a plan allows its lists, and what it needs to code them.
+#[derive(Clone, Copy)]
+pub struct Limits {
+    pub shards: usize,
+    pub stack: usize,
+}
+
 /// Has `work` overwrite `out` and returns that, or else returns `count` new shards.
 pub fn into_out<'py>(
     py: Python<'py>,
+    limits: Limits,
     inputs: &Shards,
     (out, count): (Option<Bound<'py, PyAny>>, usize),
     work: impl FnOnce(&[&[u8]], &mut [&mut [u8]]) -> Result<(), pyrit_core::Error> + Send,
 ) -> PyResult<Bound<'py, PyAny>> {
     // `work` will refuse uneven inputs, and empty outputs take no side in which of them it blames.
     let len = if inputs.is_even() { inputs.shard_len() } else { 0 };
-    let mut outputs =
-        out.as_ref().map_or_else(|| Shards::new(py, count, len), |out| Shards::list("out", out))?;
+    let mut outputs = out.as_ref().map_or_else(
+        || Shards::new(py, count, len),
+        |out| Shards::list("out", out, limits.shards),
+    )?;
     let (read, mut written) = (inputs.read(), outputs.write(inputs)?);
-    run(py, inputs.total_len(), || work(&read, &mut written))?;
+    run(py, limits.stack, inputs.total_len(), || work(&read, &mut written))?;
     out.map_or_else(|| outputs.into_bytes().into_pyobject(py), Ok)
 }

@@ -5,9 +5,12 @@
 mod arguments;
 mod buffers;
 mod codec;
+mod either;
 mod matrix;
 mod message;
 mod plan;
+mod settings;
+mod stack;
 
 use pyo3::prelude::*;
 
@@ -20,6 +23,20 @@ pyo3::create_exception!(
 
 fn refused(reason: impl ToString) -> PyErr {
     Error::new_err(reason.to_string())
+}
+
+/// Python has no `None` in a list of shards, so any empty one may have been meant as lost.
+fn shards_refused(error: pyrit_core::Error) -> PyErr {
+    use pyrit_core::Error::{EmptyShard, JoinLength, ShardLength};
+    match error {
+        ShardLength { index, expected, found: 0 } => refused(EmptyShard { index, expected }),
+        JoinLength { len, shards, shard_len } if len < shards * shard_len => refused(format!(
+            "{error}, and what follows is not padding of one value: if the length is right, decode all {} \
+             bytes and cut them as their writer padded them",
+            shards * shard_len
+        )),
+        _ => refused(error),
+    }
 }
 
 // The handling of buffers has been tested only under the GIL.

@@ -1,9 +1,12 @@
 //! The class `Matrix`.
 
-use crate::arguments::{self, name_of, number, ordered_items};
+use crate::arguments::{self, MOST_NARROW, name_of, number, ordered_items, wrong_type};
+use crate::buffers::Limits;
+use crate::either::Either;
 use crate::plan::{Origin, Plan};
-use crate::refused;
+use crate::{refused, stack};
 use pyo3::prelude::*;
+use pyo3::types::PyMapping;
 use pyrit_core::{Field, Transform};
 use std::hash::{Hash, Hasher};
 
@@ -30,7 +33,12 @@ fn row(name: &str, row: &Bound<PyAny>, field: Field) -> PyResult<Vec<u8>> {
         let element = u8::try_from(value).ok().filter(|_| value < size);
         element.ok_or_else(|| refused(format!("`{name}` is {value}, expected less than {size}")))
     };
-    ordered_items(name, "a list of elements", row)?.iter().enumerate().map(element).collect()
+    let expected = "a list of elements";
+    // Its keys would pass for elements.
+    if row.cast::<PyMapping>().is_ok() {
+        return Err(wrong_type(name, expected, row));
+    }
+    ordered_items(name, expected, row, MOST_NARROW)?.iter().enumerate().map(element).collect()
 }
 
 #[pymethods]
@@ -39,7 +47,8 @@ impl Matrix {
     #[pyo3(signature = (rows, field = "bytes"))]
     fn new(rows: &Bound<PyAny>, field: &str) -> PyResult<Matrix> {
         let field = arguments::field(field)?;
-        let rows = ordered_items("rows", "a list of rows", rows)?.into_iter().enumerate();
+        let rows =
+            ordered_items("rows", "a list of rows", rows, MOST_NARROW)?.into_iter().enumerate();
         let rows: Vec<_> = rows
             .map(|(at, elements)| row(&format!("rows[{at}]"), &elements, field))
             .collect::<PyResult<_>>()?;
@@ -83,12 +92,15 @@ impl Matrix {
         if (elements.field(), transform) == (Field::Bytes, Transform::Parity) {
             return Err(refused("a matrix over bytes has no parity transform"));
         }
+        stack::require(stack::TO_PREPARE)?;
         let mut plan = elements.plan(transform);
         if let Some(text) = backend {
             plan = plan.with_backend(arguments::backend(text)?).map_err(refused)?;
         }
         let wanted = (elements.columns()..).take(elements.rows()).collect();
-        Ok(Plan { plan, origin: Origin::Matrix(matrix.into_any().unbind(), transform), wanted })
+        let origin = Origin::Matrix(matrix.into_any().unbind(), transform);
+        let limits = Limits { shards: MOST_NARROW, stack: stack::TO_CODE };
+        Ok(Plan { plan: Either::Narrow(plan), limits, origin, wanted })
     }
 
     fn __matmul__(&self, right: &Matrix) -> PyResult<Matrix> {

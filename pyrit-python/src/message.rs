@@ -1,6 +1,7 @@
 //! A message to shards and back, without the copies that `Codec::split` and `Codec::join` make.
 
-use pyrit_core::{Codec, Error, Plan};
+use crate::either::{AnyCodec, AnyPlan, either};
+use pyrit_core::Error;
 use std::ops::Range;
 
 /// A multiple of every block. Copying and coding this much of each shard in turn reads memory once.
@@ -20,24 +21,24 @@ fn place(len: usize, shard_len: usize, index: usize, piece: &Range<usize>) -> Ra
 }
 
 /// Writes every byte of all `k + r` shards.
-pub fn encode(codec: &Codec, message: &[u8], shards: &mut [&mut [u8]]) -> Result<(), Error> {
+pub fn encode(codec: &AnyCodec, message: &[u8], shards: &mut [&mut [u8]]) -> Result<(), Error> {
     let shard_len = shards[0].len();
     pieces(shard_len).try_for_each(|piece| {
         let mut all = cut_mut(shards, &piece);
-        let (data, parity) = all.split_at_mut(codec.data_shards());
+        let (data, parity) = all.split_at_mut(either!(codec, data_shards()));
         for (index, shard) in data.iter_mut().enumerate() {
             let bytes = &message[place(message.len(), shard_len, index, &piece)];
             let (filled, padding) = shard.split_at_mut(bytes.len());
             filled.copy_from_slice(bytes);
             padding.fill(0);
         }
-        codec.encode(data, parity)
+        either!(codec, encode(data, parity))
     })
 }
 
 /// Writes every byte of `message`. `plan` gives the data shards `lost` from `sources`.
 pub fn decode(
-    plan: &Plan,
+    plan: &AnyPlan,
     lost: &[usize],
     sources: &[&[u8]],
     message: &mut [u8],
@@ -47,9 +48,9 @@ pub fn decode(
     pieces(shard_len).try_for_each(|piece| {
         let inputs: Vec<_> = sources.iter().map(|shard| &shard[piece.clone()]).collect();
         let mut rebuilt: Vec<_> = scratch.chunks_mut(piece.len()).take(lost.len()).collect();
-        plan.apply(&inputs, &mut rebuilt)?;
+        either!(plan, apply(&inputs, &mut rebuilt))?;
         let rebuilt = lost.iter().zip(rebuilt.iter().map(|shard| &**shard));
-        for (&index, bytes) in plan.sources().iter().zip(inputs).chain(rebuilt) {
+        for (&index, bytes) in either!(plan, sources()).iter().zip(inputs).chain(rebuilt) {
             let place = &mut message[place(len, shard_len, index, &piece)];
             place.copy_from_slice(&bytes[..place.len()]);
         }
@@ -59,18 +60,20 @@ pub fn decode(
 
 /// [`decode`] for shards that are not as [`encode`] cuts `len` bytes. `Codec::join` judges their padding.
 pub fn decode_padded(
-    codec: &Codec,
-    plan: &Plan,
+    codec: &AnyCodec,
+    plan: &AnyPlan,
     lost: &[usize],
     sources: &[&[u8]],
     len: usize,
 ) -> Result<Vec<u8>, Error> {
     let mut rebuilt = vec![vec![0; sources[0].len()]; lost.len()];
-    plan.apply(sources, &mut rebuilt)?;
-    let mut shards = vec![None; codec.total_shards()];
+    either!(plan, apply(sources, &mut rebuilt))?;
+    let mut shards = vec![None; either!(codec, total_shards())];
     let rebuilt = lost.iter().zip(rebuilt.iter().map(Vec::as_slice));
-    for (&index, shard) in plan.sources().iter().zip(sources.iter().copied()).chain(rebuilt) {
+    for (&index, shard) in
+        either!(plan, sources()).iter().zip(sources.iter().copied()).chain(rebuilt)
+    {
         shards[index] = Some(shard);
     }
-    codec.join(&shards, len)
+    either!(codec, join(&shards, len))
 }

@@ -1,7 +1,8 @@
 //! The class `Plan`.
 
-use crate::arguments::name_of;
-use crate::buffers::{Shards, into_out};
+use crate::arguments::{MOST_NARROW, name_of};
+use crate::buffers::{Limits, Shards, into_out};
+use crate::either::{AnyPlan, either};
 use crate::refused;
 use pyo3::exceptions::PyUserWarning;
 use pyo3::prelude::*;
@@ -18,23 +19,51 @@ pub enum Origin {
 /// Computes some shards from others, as often as you like. `Codec.plan` and `Matrix.plan` make one.
 #[pyclass(module = "pyrit_ec", frozen)]
 pub struct Plan {
-    pub plan: pyrit_core::Plan,
+    pub plan: AnyPlan,
+    pub limits: Limits,
     pub origin: Origin,
     /// The numbers of the shards that `apply` gives, in that order.
     #[pyo3(get)]
     pub wanted: Vec<usize>,
 }
 
+/// The start of a list that may be long, for a message.
+fn shortened(list: &[usize]) -> String {
+    match list.split_at_checked(MOST_NARROW) {
+        Some((start, [_, ..])) => format!("{start:?} and {} more", list.len() - start.len()),
+        _ => format!("{list:?}"),
+    }
+}
+
 impl Plan {
+    fn source_list(&self) -> &[usize] {
+        either!(&self.plan, sources())
+    }
+
+    /// From `{index: shard}`, or from a list that has the order of the sources.
+    fn inputs<'py>(&self, shards: &Bound<'py, PyAny>) -> PyResult<Shards<'py>> {
+        if shards.cast::<PyMapping>().is_err() {
+            self.warn_of_order(shards.py())?;
+            return Shards::list("shards", shards, self.limits.shards);
+        }
+        let source = |&index: &usize| match shards.contains(index)? {
+            true => shards.get_item(index),
+            false => Err(refused(pyrit_core::Error::MissingShard { index })),
+        };
+        let sources = self.source_list().iter().map(source).collect::<PyResult<Vec<_>>>()?;
+        Shards::list("sources", PyList::new(shards.py(), sources)?.as_any(), self.limits.shards)
+    }
+
     /// Shards in the caller's own order would give wrong bytes, and nothing shows which order they have.
     fn warn_of_order(&self, py: Python) -> PyResult<()> {
         let Origin::Codec(_, named) = &self.origin else { return Ok(()) };
-        let sources = self.plan.sources();
+        let sources = self.source_list();
         if named.starts_with(sources) {
             return Ok(());
         }
+        let (sources, named) = (shortened(sources), shortened(named));
         let message = format!(
-            "this plan takes a list in the order {sources:?}, not {named:?} as it was named: pass {{index: shard}} instead"
+            "this plan takes a list in the order {sources}, not {named} as it was named: pass {{index: shard}} instead"
         );
         PyErr::warn(py, &py.get_type::<PyUserWarning>(), &std::ffi::CString::new(message)?, 1)
     }
@@ -45,7 +74,7 @@ impl Plan {
     /// The numbers of the shards that `apply` reads, in ascending order.
     #[getter]
     fn sources(&self) -> Vec<usize> {
-        self.plan.sources().to_vec()
+        self.source_list().to_vec()
     }
 
     /// Return the wanted shards as a list of bytes, or overwrite the buffers `out` and return those.
@@ -58,19 +87,9 @@ impl Plan {
         shards: &Bound<'py, PyAny>,
         out: Option<Bound<'py, PyAny>>,
     ) -> PyResult<Bound<'py, PyAny>> {
-        let inputs = if shards.cast::<PyMapping>().is_ok() {
-            let source = |&index: &usize| match shards.contains(index)? {
-                true => shards.get_item(index),
-                false => Err(refused(pyrit_core::Error::MissingShard { index })),
-            };
-            let sources = self.plan.sources().iter().map(source).collect::<PyResult<Vec<_>>>()?;
-            Shards::list("sources", PyList::new(shards.py(), sources)?.as_any())?
-        } else {
-            self.warn_of_order(shards.py())?;
-            Shards::list("shards", shards)?
-        };
-        into_out(shards.py(), &inputs, (out, self.wanted.len()), |inputs, outputs| {
-            self.plan.apply(inputs, outputs)
+        let (inputs, out) = (self.inputs(shards)?, (out, self.wanted.len()));
+        into_out(shards.py(), self.limits, &inputs, out, |inputs, outputs| {
+            either!(&self.plan, apply(inputs, outputs))
         })
     }
 
@@ -83,6 +102,10 @@ impl Plan {
     }
 
     fn __repr__(&self) -> String {
-        format!("<pyrit_ec.Plan from {:?} to {:?}>", self.plan.sources(), self.wanted)
+        format!(
+            "<pyrit_ec.Plan from {} to {}>",
+            shortened(self.source_list()),
+            shortened(&self.wanted)
+        )
     }
 }

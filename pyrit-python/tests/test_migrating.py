@@ -62,6 +62,11 @@ def test_sets_are_taken_where_order_means_nothing_and_views_have_an_order() -> N
     assert CODEC.encode(left.values()) == CODEC.encode(iter(SHARDS[:3])) == SHARDS[3:]
 
 
+def test_a_mapping_is_no_row() -> None:
+    with pytest.raises(TypeError, match="list of elements"):
+        Matrix([{0: 5, 1: 7}])
+
+
 @pytest.mark.parametrize("index", range(3))
 @pytest.mark.parametrize("length", [0, 333, 335])
 def test_the_shard_that_differs_is_blamed(index: int, length: int) -> None:
@@ -92,6 +97,15 @@ def test_padded_shards_decode(construction: str, shard_len: int, padding: bytes)
         for length in (900, 3 * shard_len + 1, 2**62):
             with pytest.raises(Error, match="do not split"):
                 codec.decode_bytes(left, length)
+
+
+def test_other_padding_is_refused_with_the_way_out() -> None:
+    stale = CODEC.encode_bytes(MESSAGE + MESSAGE[:152])
+    one_by_one = [shard.ljust(384, b"\0") for shard in SHARDS]
+    for shards in stale, one_by_one:
+        with pytest.raises(Error, match="decode all 1152 bytes"):
+            CODEC.decode_bytes({index: shards[index] for index in (1, 4, 6)}, 1000)
+    assert CODEC.decode_bytes(dict(enumerate(stale)), 1152)[:1000] == MESSAGE
 
 
 @pytest.mark.parametrize("length", [1, 3 * 4096, 50_000])
