@@ -5,6 +5,7 @@
 #![allow(clippy::missing_safety_doc, reason = "the top of the header states it for all")]
 
 mod buffers;
+mod checksums;
 mod codec;
 mod coding;
 mod either;
@@ -15,6 +16,7 @@ mod plan;
 mod room;
 mod status;
 
+pub use checksums::*;
 pub use codec::*;
 pub use coding::*;
 pub use encoder::*;

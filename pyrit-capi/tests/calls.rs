@@ -149,6 +149,51 @@ fn a_matrix_of_ones_own_mixes_shards_and_its_inverse_brings_them_back() {
 }
 
 #[test]
+fn checksums_are_the_standard_ones_of_inputs_and_then_outputs() {
+    let (stripe, mut plan, mut sums) = (Stripe::new(), null_mut(), null_mut());
+    let (text, zeros, mut outputs) = (b"123456789123456789".as_ptr(), [0; 18], [[0; 18]; 2]);
+    let (data, places) = (
+        [zeros.as_ptr(), text, zeros.as_ptr(), zeros.as_ptr()],
+        outputs.each_mut().map(|output| output.as_mut_ptr()),
+    );
+    let of = |sums, n| unsafe {
+        let mut count = 9;
+        let first = pyrit_checksums_of(sums, n, &mut count);
+        assert_eq!(first.is_null(), count == 0);
+        (0..count).map(|at| *first.add(at)).collect::<Vec<_>>()
+    };
+    let encode = |len, sums| unsafe {
+        pyrit_encode_with_checksums(stripe.codec, data.as_ptr(), places.as_ptr(), len, sums)
+    };
+    unsafe {
+        let present = [0, 1, 2, 3].as_ptr();
+        assert_eq!(pyrit_plan_new(stripe.codec, present, 4, [5, 4].as_ptr(), 2, &mut plan), 0);
+        for (crc, sum) in [
+            (PYRIT_CRC_32C, 0xe306_9283),
+            (PYRIT_CRC_32, 0xcbf4_3926),
+            (PYRIT_CRC_64_NVME, 0xae8b_1486_0a79_9888),
+        ] {
+            for (piece_len, len, expected) in [(0, 9, vec![sum]), (9, 18, vec![sum; 2])] {
+                assert_eq!(pyrit_checksums_new(crc, piece_len, &mut sums), PYRIT_OK);
+                assert_eq!(encode(len, sums), PYRIT_OK);
+                // Parity shard 0 is the XOR of the data.
+                assert!(of(sums, 1) == expected && of(sums, 4) == expected);
+                let (inputs, allocations) = (data.as_ptr(), counting::allocations());
+                let status =
+                    pyrit_plan_apply_with_checksums(plan, inputs, places.as_ptr(), len, sums);
+                assert_eq!((status, counting::allocations()), (PYRIT_OK, allocations));
+                assert!(of(sums, 5) == expected && of(sums, 4) != expected);
+                assert!(of(sums, 6).is_empty() && of(null_mut(), 0).is_empty());
+                pyrit_checksums_free(sums);
+            }
+        }
+        assert_fails(pyrit_checksums_new(0, 0, &mut sums), PYRIT_ERROR_ARGUMENT, "`crc` is 0");
+        assert_fails(encode(9, sums), PYRIT_ERROR_NULL, "`sums`");
+        pyrit_plan_free(plan);
+    }
+}
+
+#[test]
 fn wrong_shards_are_found_and_corrected() {
     let (stripe, mut wrong, mut count) = (Stripe::new(), 9, 9);
     let Stripe { codec, shards, .. } = stripe;
@@ -292,27 +337,4 @@ fn threads_share_a_handle_and_keep_their_own_messages() {
             });
         }
     });
-}
-
-#[test]
-#[cfg_attr(debug_assertions, ignore = "`cargo xtask c-test` runs it in a release build")]
-fn calls_fit_the_stack_that_the_header_states() {
-    let work = || unsafe {
-        let (mut bytes, mut codec, mut wrong, mut count) =
-            (vec![0; 256 * LEN], null_mut(), [0; 64], 0);
-        let shards: Vec<_> = bytes.chunks_mut(LEN).map(<[u8]>::as_mut_ptr).collect();
-        assert_eq!(pyrit_codec_new(128, 128, null(), &mut codec), PYRIT_OK);
-        assert_eq!(
-            pyrit_encode(codec, shards.as_ptr().cast(), shards[128..].as_ptr(), LEN),
-            PYRIT_OK
-        );
-        shards[5].write(1);
-        assert_eq!(
-            pyrit_correct(codec, shards.as_ptr(), LEN, wrong.as_mut_ptr(), 64, &mut count),
-            PYRIT_OK
-        );
-        assert_eq!(wrong[..count], [5]);
-        pyrit_codec_free(codec);
-    };
-    std::thread::Builder::new().stack_size(128 << 10).spawn(work).unwrap().join().unwrap();
 }

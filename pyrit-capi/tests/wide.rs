@@ -64,12 +64,11 @@ fn assert_fails(status: pyrit_status, expected: pyrit_status, words: &str) {
     assert!(status == expected && message.contains(words), "{status}: {message}");
 }
 
-/// All threads share the room for long lists, so counting allocations takes a process with one test.
+/// All threads share the room for long lists, so no other test may run beside the count of allocations.
 #[test]
 fn long_lists() {
     narrow_codes_allocate_nothing_and_wide_ones_nothing_once_warm();
     overlaps_are_found_and_named();
-    wide_codes_say_what_they_lack();
 }
 
 fn narrow_codes_allocate_nothing_and_wide_ones_nothing_once_warm() {
@@ -124,6 +123,7 @@ fn overlaps_are_found_and_named() {
     }
 }
 
+#[test]
 fn wide_codes_say_what_they_lack() {
     let stripe = Stripe::new(PYRIT_CONSTRUCTION_JAM, 4, 2);
     let (codec, shards, whole) = (stripe.codec, stripe.shards.as_ptr(), stripe.bytes.clone());
@@ -136,6 +136,10 @@ fn wide_codes_say_what_they_lack() {
         lacks(pyrit_correct(codec, shards, LEN, &mut wrong, 1, &mut count), "pyrit_correct");
         let found = pyrit_find_corrupt(codec, shards.cast(), LEN, &mut wrong, 1, &mut count);
         lacks(found, "pyrit_find_corrupt");
+        let (plan, inputs, outputs) = (stripe.plan(), shards.cast(), shards.add(4));
+        lacks(pyrit_encode_with_checksums(codec, inputs, outputs, LEN, null_mut()), "checksums");
+        lacks(pyrit_plan_apply_with_checksums(plan, inputs, outputs, LEN, null_mut()), "checksums");
+        pyrit_plan_free(plan);
         refuses(stripe.encode(&stripe.shards, 5), "5 bytes");
         refuses(pyrit_plan_new(codec, &0, 65_537, null(), 0, &mut null_mut()), "at most 65536");
 

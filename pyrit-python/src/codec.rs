@@ -2,6 +2,7 @@
 
 use crate::arguments::{indices, name_of, number, ordered_indices};
 use crate::buffers::{Limits, Shards, into_out, run};
+use crate::checksums::{self, WithSums};
 use crate::either::{AnyCodec, either};
 use crate::message;
 use crate::plan::{Origin, Plan};
@@ -181,6 +182,27 @@ impl Codec {
             (out, self.r()),
             |data, parity| either!(&self.0, encode(data, parity)),
         )
+    }
+
+    /// Return what `encode` does, and `sums`, in which `sums[index]` lists the CRCs of that shard.
+    ///
+    /// `crc` is "crc32c", "crc32" (zlib's) or "crc64-nvme". A shard has one sum, or with `every` one for each
+    /// piece of that many bytes, of which the last may be short.
+    #[pyo3(signature = (data, crc = "crc32c", *, every = None, out = None))]
+    fn encode_with_checksums<'py>(
+        &self,
+        data: &Bound<'py, PyAny>,
+        crc: &str,
+        every: Option<&Bound<'py, PyAny>>,
+        out: Option<Bound<'py, PyAny>>,
+    ) -> PyResult<WithSums<'py>> {
+        let codec = self.0.narrow("encode_with_checksums")?;
+        let (mut sums, inputs) = (checksums::new(crc, every)?, self.list("data", data)?);
+        let parity =
+            into_out(data.py(), self.limits(), &inputs, (out, self.r()), |data, parity| {
+                codec.encode_with_checksums(data, parity, &mut sums)
+            })?;
+        Ok((parity, checksums::lists(&sums, codec.total_shards())))
     }
 
     /// Tell whether `parity` is what `encode` gives for `data`.

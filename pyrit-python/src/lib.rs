@@ -4,6 +4,7 @@
 
 mod arguments;
 mod buffers;
+mod checksums;
 mod codec;
 mod either;
 mod matrix;

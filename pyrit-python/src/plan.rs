@@ -2,6 +2,7 @@
 
 use crate::arguments::{MOST_NARROW, name_of};
 use crate::buffers::{Limits, Shards, into_out};
+use crate::checksums::{self, WithSums};
 use crate::either::{AnyPlan, either};
 use crate::refused;
 use pyo3::exceptions::PyUserWarning;
@@ -91,6 +92,27 @@ impl Plan {
         into_out(shards.py(), self.limits, &inputs, out, |inputs, outputs| {
             either!(&self.plan, apply(inputs, outputs))
         })
+    }
+
+    /// Return what `apply` does, and a list of CRCs for each of `sources` and then each of `wanted`.
+    ///
+    /// `crc` and `every` are as in `Codec.encode_with_checksums`. Compare the sources' sums with those that
+    /// you stored: a wrong source gives a wrong output whose own sum looks right.
+    #[pyo3(signature = (shards, crc = "crc32c", *, every = None, out = None))]
+    fn apply_with_checksums<'py>(
+        &self,
+        shards: &Bound<'py, PyAny>,
+        crc: &str,
+        every: Option<&Bound<'py, PyAny>>,
+        out: Option<Bound<'py, PyAny>>,
+    ) -> PyResult<WithSums<'py>> {
+        let (plan, mut sums) =
+            (self.plan.narrow("apply_with_checksums")?, checksums::new(crc, every)?);
+        let (inputs, out) = (self.inputs(shards)?, (out, self.wanted.len()));
+        let outputs = into_out(shards.py(), self.limits, &inputs, out, |inputs, outputs| {
+            plan.apply_with_checksums(inputs, outputs, &mut sums)
+        })?;
+        Ok((outputs, checksums::lists(&sums, plan.sources().len() + self.wanted.len())))
     }
 
     fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Py<PyAny>, Bound<'py, PyTuple>)> {

@@ -27,6 +27,24 @@ class Plan:
     def apply(self, shards: Mapping[int, _Shard] | _Shards, *, out: None = None) -> list[bytes]: ...
     @overload
     def apply(self, shards: Mapping[int, _Shard] | _Shards, *, out: _Out) -> _Out: ...
+    @overload
+    def apply_with_checksums(
+        self,
+        shards: Mapping[int, _Shard] | _Shards,
+        crc: str = "crc32c",
+        *,
+        every: int | None = None,
+        out: None = None,
+    ) -> tuple[list[bytes], list[list[int]]]: ...
+    @overload
+    def apply_with_checksums(
+        self,
+        shards: Mapping[int, _Shard] | _Shards,
+        crc: str = "crc32c",
+        *,
+        every: int | None = None,
+        out: _Out,
+    ) -> tuple[_Out, list[list[int]]]: ...
 
 @final
 class Matrix:
@@ -74,6 +92,24 @@ class Codec:
     def encode(self, data: _Shards, *, out: None = None) -> list[bytes]: ...
     @overload
     def encode(self, data: _Shards, *, out: _Out) -> _Out: ...
+    @overload
+    def encode_with_checksums(
+        self,
+        data: _Shards,
+        crc: str = "crc32c",
+        *,
+        every: int | None = None,
+        out: None = None,
+    ) -> tuple[list[bytes], list[list[int]]]: ...
+    @overload
+    def encode_with_checksums(
+        self,
+        data: _Shards,
+        crc: str = "crc32c",
+        *,
+        every: int | None = None,
+        out: _Out,
+    ) -> tuple[_Out, list[list[int]]]: ...
     def verify(self, data: _Shards, parity: _Shards) -> bool: ...
     def update(self, index: int, old: _Shard, new: _Shard, parity: _Shards) -> None: ...
     def rebuild(
