@@ -1,5 +1,5 @@
-//! The bytewise constructions beside the libraries whose bytes they write. Python's tests have zfec and
-//! pyeclib.
+//! The bytewise constructions and the wide codes beside the libraries whose bytes they write. Python's
+//! tests have zfec and pyeclib.
 
 use crate::bench;
 use crate::support::{self, root, run_tests};
@@ -10,6 +10,9 @@ use xshell::{Shell, cmd};
 /// Where Debian's Go packages keep their source.
 const GO_PATH: &str = "/usr/share/gocode";
 
+/// commonware changes features of the kernels' dependencies, so a build without these shares no kernels.
+pub const PEERS: &str = "pyrit-bench/tape,pyrit-bench/commonware";
+
 pub fn run(shell: &Shell) -> Result<()> {
     ensure!(
         support::is_installed(shell, "go")
@@ -17,8 +20,7 @@ pub fn run(shell: &Shell) -> Result<()> {
         "install golang-go and golang-github-klauspost-reedsolomon-dev"
     );
     // The whole workspace has the features that its tests were built with.
-    let cargo =
-        |command: &str| cmd!(shell, "cargo {command} --workspace --features pyrit-bench/tape");
+    let cargo = |command: &str| cmd!(shell, "cargo {command} --workspace --features {PEERS}");
     let tests = cargo("test").args(["--bin", "pyrit-bench", "--", "--include-ignored"]);
     let peers = [
         "is_reed_solomon_erasure",
@@ -26,6 +28,9 @@ pub fn run(shell: &Shell) -> Result<()> {
         "cauchy_is_isal",
         "vandermonde_is_isal",
         "is_jerasure",
+        "rates_of_reed_solomon_simd",
+        "is_commonware",
+        "is_leopard_codec",
     ];
     run_tests(tests.env("PYRIT_ISAL", bench::fetched_isal(shell)?), &peers)?;
 
