@@ -4,7 +4,7 @@
 //! disagree is one codeword decoded the slow way, which names at least one more shard to distrust.
 
 use crate::math::{locator, powers, ring::Ring};
-use crate::shards::{self, List};
+use crate::shards;
 use crate::{Codec, Error, Field, Plan};
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -30,9 +30,8 @@ impl Codec {
     /// [`Error::Uncorrectable`] if no `r / 2` or fewer wrong shards explain the bytes. Also if the
     /// number of shards is wrong or their lengths differ.
     pub fn find_corrupt(&self, shards: &[impl AsRef<[u8]>]) -> Result<Vec<usize>, Error> {
-        let mut all = List::new();
-        shards::borrow(&mut all, "shards", shards, self.total_shards())?;
-        self.locate(&all)
+        shards::check_count("shards", shards.len(), self.total_shards())?;
+        self.locate(&Vec::from_iter(shards.iter().map(AsRef::as_ref)))
     }
 
     /// Rebuilds the shards that [`Codec::find_corrupt`] names, and returns their numbers. See there
@@ -55,8 +54,8 @@ impl Codec {
     ///
     /// As for [`Codec::find_corrupt`]. No byte changes then.
     pub fn correct(&self, shards: &mut [impl AsMut<[u8]>]) -> Result<Vec<usize>, Error> {
-        let mut all = List::new();
-        shards::borrow_mut(&mut all, "shards", shards, self.total_shards())?;
+        shards::check_count("shards", shards.len(), self.total_shards())?;
+        let mut all = Vec::from_iter(shards.iter_mut().map(AsMut::as_mut));
         let wrong = self.find_corrupt(&all)?;
         self.reconstruct_in_place(&mut all, &wrong)?;
         Ok(wrong)
