@@ -6,8 +6,8 @@ use std::sync::{Mutex, MutexGuard, TryLockError};
 
 pub type Place = MaybeUninit<*mut [u8]>;
 
-/// That takes 2 KiB.
-const ON_STACK: usize = 128;
+/// That takes 1 KiB.
+const ON_STACK: usize = 64;
 
 /// Both sides of the largest matrix.
 const IN_SLOT: usize = 512;
@@ -35,11 +35,15 @@ impl Held {
     /// It never waits.
     #[inline(never)]
     fn take(count: usize) -> Held {
-        let free = SLOTS.iter().find_map(|slot| match slot.try_lock() {
-            Ok(slot) => Some(slot),
-            Err(TryLockError::Poisoned(slot)) => Some(slot.into_inner()),
-            Err(TryLockError::WouldBlock) => None,
-        });
+        // Threads start apart, so as not to share a lock's cache line. Lists that grow stay few instead.
+        let page_of_stack = std::ptr::from_ref(&count).addr() >> 12;
+        let first = if count <= IN_SLOT { page_of_stack % 251 } else { 0 };
+        let free =
+            SLOTS[first..].iter().chain(&SLOTS[..first]).find_map(|slot| match slot.try_lock() {
+                Ok(slot) => Some(slot),
+                Err(TryLockError::Poisoned(slot)) => Some(slot.into_inner()),
+                Err(TryLockError::WouldBlock) => None,
+            });
         let Some(mut slot) = free else { return Held::Own(Box::new_uninit_slice(count)) };
         if count > slot.grown.as_ref().map_or(IN_SLOT, |places| places.len()) {
             slot.grown = Some(Box::new_uninit_slice(count));
