@@ -301,6 +301,12 @@ pub struct Limits {
     pub stack: usize,
 }
 
+impl Limits {
+    pub fn with_checksums(self) -> Limits {
+        Limits { stack: self.stack + stack::FOR_CHECKSUMS, ..self }
+    }
+}
+
 /// Has `work` overwrite `out` and returns that, or else returns `count` new shards.
 pub fn into_out<'py>(
     py: Python<'py>,

@@ -198,10 +198,13 @@ impl Codec {
     ) -> PyResult<WithSums<'py>> {
         let codec = self.0.narrow("encode_with_checksums")?;
         let (mut sums, inputs) = (checksums::new(crc, every)?, self.list("data", data)?);
-        let parity =
-            into_out(data.py(), self.limits(), &inputs, (out, self.r()), |data, parity| {
-                codec.encode_with_checksums(data, parity, &mut sums)
-            })?;
+        let parity = into_out(
+            data.py(),
+            self.limits().with_checksums(),
+            &inputs,
+            (out, self.r()),
+            |data, parity| codec.encode_with_checksums(data, parity, &mut sums),
+        )?;
         Ok((parity, checksums::lists(&sums, codec.total_shards())))
     }
 

@@ -109,9 +109,13 @@ impl Plan {
         let (plan, mut sums) =
             (self.plan.narrow("apply_with_checksums")?, checksums::new(crc, every)?);
         let (inputs, out) = (self.inputs(shards)?, (out, self.wanted.len()));
-        let outputs = into_out(shards.py(), self.limits, &inputs, out, |inputs, outputs| {
-            plan.apply_with_checksums(inputs, outputs, &mut sums)
-        })?;
+        let outputs = into_out(
+            shards.py(),
+            self.limits.with_checksums(),
+            &inputs,
+            out,
+            |inputs, outputs| plan.apply_with_checksums(inputs, outputs, &mut sums),
+        )?;
         Ok((outputs, checksums::lists(&sums, plan.sources().len() + self.wanted.len())))
     }
 

@@ -7,8 +7,10 @@ use pyo3::prelude::*;
 use std::cell::Cell;
 
 /// The most that the library takes to code shards, in a release build.
-pub const TO_CODE: usize = 56 << 10;
-pub const TO_CODE_FOURIER: usize = 96 << 10;
+pub const TO_CODE: usize = 54 << 10;
+pub const TO_CODE_FOURIER: usize = 80 << 10;
+/// What checksums add to either.
+pub const FOR_CHECKSUMS: usize = 3 << 10;
 /// The same to make a codec or a plan.
 pub const TO_PREPARE: usize = 16 << 10;
 
