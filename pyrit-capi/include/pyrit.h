@@ -12,9 +12,11 @@
  * Threads: any handle may be used by several threads at once, until it is freed.
  *
  * Memory: pyrit_encode, pyrit_verify, pyrit_update, pyrit_encoder_add and pyrit_plan_apply allocate
- * nothing. The others abort the process if a small allocation fails.
+ * nothing. In a wide code, the first of them may allocate scratch that later ones use again. The
+ * others abort the process if a small allocation fails.
  *
- * Stack: a call needs up to 128 KiB, in a release build.
+ * Stack: in a release build, every call fits a thread of 64 KiB, or with PYRIT_CONSTRUCTION_FOURIER
+ * one of 100 KiB. That leaves about 2 KiB for your own frames and thread-local variables.
  */
 
 #ifndef PYRIT_H
@@ -25,6 +27,21 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+
+/**
+ * Castagnoli's, as in iSCSI, HDFS and Ceph. That of "123456789" is 0xe3069283.
+ */
+#define PYRIT_CRC_32C 1
+
+/**
+ * That of zlib and Ethernet. That of "123456789" is 0xcbf43926.
+ */
+#define PYRIT_CRC_32 2
+
+/**
+ * That of NVMe and S3. That of "123456789" is 0xae8b14860a799888.
+ */
+#define PYRIT_CRC_64_NVME 3
 
 /**
  * The smallest field that holds the shape, its usual transform, the fastest backend, or the
@@ -102,6 +119,34 @@
 #define PYRIT_CONSTRUCTION_JERASURE 7
 
 /**
+ * A wide code, with the bytes of reed-solomon-simd 3 and commonware. Its smaller side, rounded up to a power
+ * of two, and its other side may have 65,536 shards together.
+ *
+ * The four wide codes take no field or transform, and ignore `streaming`. `len` must be even, except in
+ * LEOPARD8. They have pyrit_encode, pyrit_verify and plans. To update, to encode shard by shard, to find or
+ * correct wrong shards or to take checksums is PYRIT_ERROR_UNSUPPORTED.
+ */
+#define PYRIT_CONSTRUCTION_REED_SOLOMON_SIMD 8
+
+/**
+ * A wide code, with the bytes of Leopard, and of klauspost/reedsolomon with WithLeopardGF16 or above 256
+ * shards. It rounds up r.
+ */
+#define PYRIT_CONSTRUCTION_LEOPARD16 9
+
+/**
+ * A wide code, with the bytes of JAM's test vectors. It rounds up k. Each two bytes are coded apart, so many
+ * small segments can be laid end to end.
+ */
+#define PYRIT_CONSTRUCTION_JAM 10
+
+/**
+ * A wide code, with the bytes of leopard-codec, and of klauspost/reedsolomon with WithLeopardGF. It rounds
+ * up r, and holds 256 shards.
+ */
+#define PYRIT_CONSTRUCTION_LEOPARD8 11
+
+/**
  * For any CPU.
  */
 #define PYRIT_BACKEND_PORTABLE 1
@@ -130,6 +175,12 @@
  * WebAssembly, in a build with simd128.
  */
 #define PYRIT_BACKEND_WASM 6
+
+/**
+ * Receives the CRCs of all shards of a call. Each call replaces those of the one before, so give each
+ * thread its own. Once it has grown to a call's size, that call allocates nothing.
+ */
+typedef struct pyrit_checksums pyrit_checksums;
 
 /**
  * An erasure code with k data shards and r parity shards.
@@ -223,13 +274,63 @@ typedef struct pyrit_options {
  */
 #define PYRIT_ERROR_INTERNAL 7
 
+/**
+ * The codec or plan is of a wide code, and those do not have this call.
+ */
+#define PYRIT_ERROR_UNSUPPORTED 8
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
 
 /**
- * Makes a codec. k is at least 1, and k + r at most 256. `options` may be NULL for the defaults. On an
- * error, `*out` becomes NULL.
+ * `crc` is a PYRIT_CRC value. There is a sum for each `piece_len` bytes of each shard, of which the last may
+ * be fewer, or one for the whole shard if `piece_len` is 0. On an error, `*out` becomes NULL.
+ */
+pyrit_status pyrit_checksums_new(uint32_t crc,
+                                 size_t piece_len,
+                                 struct pyrit_checksums **out);
+
+/**
+ * Frees checksums. It takes NULL.
+ */
+void pyrit_checksums_free(struct pyrit_checksums *sums);
+
+/**
+ * The sums of shard `n` of the last call that succeeded, piece by piece. `n` counts the call's inputs and
+ * then its outputs, so after a plan it is not the shard's number. A CRC of 32 bits is in the low half.
+ *
+ * The list lasts until `sums` is next given to a call that codes, or is freed. `count` may be NULL. Where
+ * there are no sums, as for NULL or an `n` beyond the outputs, the list is NULL and empty.
+ */
+const uint64_t *pyrit_checksums_of(const struct pyrit_checksums *sums,
+                                   size_t n,
+                                   size_t *count);
+
+/**
+ * pyrit_encode, which also leaves in `sums` the CRCs of the data and of the parity.
+ */
+pyrit_status pyrit_encode_with_checksums(const struct pyrit_codec *codec,
+                                         const uint8_t *const *data,
+                                         uint8_t *const *parity,
+                                         size_t len,
+                                         struct pyrit_checksums *sums);
+
+/**
+ * pyrit_plan_apply, which also leaves in `sums` the CRCs of the inputs and of the outputs.
+ *
+ * Compare the inputs' sums with those that you stored. A wrong input gives wrong outputs, and their sums are
+ * the true CRCs of those wrong bytes. A CRC is no defence against an attacker.
+ */
+pyrit_status pyrit_plan_apply_with_checksums(const struct pyrit_plan *plan,
+                                             const uint8_t *const *inputs,
+                                             uint8_t *const *outputs,
+                                             size_t len,
+                                             struct pyrit_checksums *sums);
+
+/**
+ * Makes a codec. k is at least 1, and k + r at most 256, or 65,536 in a wide code. `options` may be
+ * NULL for the defaults. On an error, `*out` becomes NULL.
  */
 pyrit_status pyrit_codec_new(size_t k,
                              size_t r,
@@ -242,8 +343,9 @@ pyrit_status pyrit_codec_new(size_t k,
 void pyrit_codec_free(struct pyrit_codec *codec);
 
 /**
- * The bytes in a block: 256, 384 or 512, by the field, or 1 if it is bytewise. Shards
- * can be cut at any multiple of this and the pieces coded apart. It is 0 for NULL.
+ * The bytes in a block: 256, 384 or 512, by the field, or 1 if it is bytewise. In the wide codes it is 64,
+ * but 2 in JAM and 1 in LEOPARD8. Shards can be cut at any multiple of this and the pieces coded apart.
+ * It is 0 for NULL.
  */
 size_t pyrit_codec_block_len(const struct pyrit_codec *codec);
 
@@ -253,9 +355,11 @@ size_t pyrit_codec_block_len(const struct pyrit_codec *codec);
 const char *pyrit_codec_backend_name(const struct pyrit_codec *codec);
 
 /**
- * Gives the settings in use, with what the defaults came to.
+ * Gives the settings in use, with what the defaults came to. A wide code's field, transform and streaming
+ * are 0.
  */
-pyrit_status pyrit_codec_options(const struct pyrit_codec *codec, struct pyrit_options *out);
+pyrit_status pyrit_codec_options(const struct pyrit_codec *codec,
+                                 struct pyrit_options *out);
 
 /**
  * Overwrites the r shards `parity` with the parity of the k shards `data`.

@@ -1,6 +1,6 @@
 //! The C library: its header, its installation, and its use from C.
 
-use crate::support::{self, require, root, run_tests};
+use crate::support::{self, require, root};
 use anyhow::{Context, Result, ensure};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -141,6 +141,20 @@ pub fn install(shell: &Shell, places: &Install) -> Result<()> {
     Ok(())
 }
 
+/// Without the sanitizers, which take stack of their own.
+fn check_stack(user: &Shell) -> Result<()> {
+    let source = root().join("pyrit-capi/tests/stack.c");
+    let flags = cmd!(user, "pkg-config --cflags --libs pyrit").read()?;
+    let flags = flags.split_whitespace();
+    cmd!(user, "cc -std=c99 {WARNINGS...} -pthread {source} {flags...} -o stack").run()?;
+    let output = cmd!(user, "./stack").ignore_status().output()?;
+    let text = String::from_utf8_lossy(&output.stdout);
+    let last = text.lines().last().unwrap_or_default();
+    ensure!(output.status.success(), "stack.c ended with {} after: {last}", output.status);
+    println!("{last}");
+    Ok(())
+}
+
 /// Builds the examples as a user would, against an installation outside the checkout.
 pub fn test(shell: &Shell) -> Result<()> {
     require(
@@ -149,10 +163,6 @@ pub fn test(shell: &Shell) -> Result<()> {
     )?;
     header(shell, true)?;
     cmd!(shell, "c++ -x c++ -std=c++11 {WARNINGS...} -fsyntax-only {HEADER}").run()?;
-    run_tests(
-        cmd!(shell, "cargo test --release --package pyrit-capi --test calls --"),
-        &["the_stack"],
-    )?;
     let folder = tempfile::tempdir()?;
     let (libdir, includedir) = ("lib/multiarch".into(), folder.path().join("elsewhere"));
     install(
@@ -183,6 +193,8 @@ pub fn test(shell: &Shell) -> Result<()> {
         "the program does not ask for {SONAME}"
     );
     cmd!(user, "./golden {vectors...}").run()?;
+
+    check_stack(user)?;
 
     std::fs::remove_file(lib.join("libpyrit.so"))?;
     build("rebuild", &["--static"])?;
