@@ -10,8 +10,7 @@ use xshell::{Shell, cmd};
 /// Where Debian's Go packages keep their source.
 const GO_PATH: &str = "/usr/share/gocode";
 
-/// commonware changes features of the kernels' dependencies, so a build without these shares no kernels.
-pub const PEERS: &str = "pyrit-bench/tape,pyrit-bench/commonware";
+const PEERS: &str = "pyrit-bench/tape,pyrit-bench/commonware";
 
 pub fn run(shell: &Shell) -> Result<()> {
     ensure!(
