@@ -22,6 +22,17 @@ fn warm_calls_do_not_allocate_at_any_length() {
 }
 
 #[test]
+fn short_shards_that_need_no_scratch_warm_a_codec_for_long_ones() {
+    // These take what other tests have left for the next codec.
+    let _others = [(); 8].map(|()| WideCodec::new(4, 2, WideCode::Jam));
+    let codec = WideCodec::new(4, 2, WideCode::Jam).unwrap();
+    codec.encode(&[[3; 2]; 4], &mut [[0; 2]; 2]).unwrap();
+    let before = allocations();
+    codec.encode(&[[3; 9000]; 4], &mut [[0; 9000]; 2]).unwrap();
+    assert_eq!(allocations(), before);
+}
+
+#[test]
 fn a_shape_that_is_too_large_is_refused_without_allocating() {
     let before = allocations();
     assert!(WideCodec::new(1 << 30, 1 << 30, WideCode::Leopard16).is_err());

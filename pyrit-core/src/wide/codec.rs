@@ -140,6 +140,7 @@ impl WideCodec {
         })
     }
 
+    #[inline]
     fn encoder(&self) -> &Program {
         let make = || Box::new(Program::encoder(self.shape, self.engine.kernels));
         self.shared.encoder.get_or_init(make)

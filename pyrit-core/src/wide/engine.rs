@@ -15,6 +15,7 @@ pub(super) struct Engine {
 
 impl Engine {
     /// Returns false if compared outputs differ. `number` gives that of each source and then each output.
+    #[inline(always)]
     pub fn run(
         &self,
         program: &Program,
@@ -25,12 +26,15 @@ impl Engine {
             #[cfg(feature = "rayon")]
             Ok(whole) if self.parallel => Ok(super::threads::run(whole, program.cost())),
             Ok(whole) => Ok(whole.run()),
-            Err(call) => {
-                let numbered = call.lengths().enumerate().map(|(at, len)| (number(at), len));
-                shards::check_alike(numbered, program.sources())?;
-                Err(Error::OddLength { len: call.lengths().next().unwrap_or(0), code: self.code })
-            }
+            Err(call) => Err(self.why_not(program, call, number)),
         }
+    }
+
+    #[cold]
+    fn why_not(&self, program: &Program, call: Call, number: &dyn Fn(usize) -> usize) -> Error {
+        let numbered = call.lengths().enumerate().map(|(at, len)| (number(at), len));
+        let odd = Error::OddLength { len: call.lengths().next().unwrap_or(0), code: self.code };
+        shards::check_alike(numbered, program.sources()).err().unwrap_or(odd)
     }
 
     pub fn check_symbols(&self, len: usize) -> Result<(), Error> {

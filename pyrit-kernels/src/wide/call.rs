@@ -3,10 +3,11 @@
 #![allow(unsafe_code, reason = "the shards of a call are a list of pointers in scratch")]
 
 use super::kernel::Shard;
-use super::strip::Strip;
+use super::strip::{Buffers, Strip};
 use super::{Program, Scratch, tuning};
 use crate::pool::Line;
 use core::marker::PhantomData;
+use core::mem::MaybeUninit;
 use core::ops::Range;
 use core::slice;
 
@@ -86,24 +87,46 @@ impl Program {
     ) -> T {
         assert!(self.is_encoder || !O::IS_COMPARED);
         let count = self.code.data + self.outputs;
+        // Scratch is taken once in any case, so that a later call with longer shards finds it there.
+        if count <= tuning::SHARDS_ON_STACK
+            && self.in_registers > 0
+            && scratch.is_warm(self.work_lines())
+        {
+            let mut list = [MaybeUninit::uninit(); tuning::SHARDS_ON_STACK];
+            return work(self.bind(scratch, &mut list[..count], None, sources, outputs));
+        }
         scratch.with(lines_of_list(count) + self.work_lines(), |lines| {
             let (list, lines) = lines.split_at_mut(lines_of_list(count));
-            // SAFETY: the lines have the room and the alignment, and any bytes are a `Shard`.
-            let shards = unsafe { slice::from_raw_parts_mut(list.as_mut_ptr().cast(), count) };
-            let (read, written) = shards.split_at_mut(self.code.data);
-            let [some_read, all_read] = fill(read, sources);
-            let [some_written, all_written] = fill(written, outputs);
-            let whole = Piece {
-                program: self,
-                scratch,
-                range: 0..shards[0].len,
-                shards,
-                compares: O::IS_COMPARED,
-                lines: Some(lines),
-                outputs: PhantomData,
-            };
-            work(Call { whole, are_even: some_read | some_written == all_read & all_written })
+            // SAFETY: the lines have the room and the alignment, and only whole shards are written.
+            let list = unsafe { slice::from_raw_parts_mut(list.as_mut_ptr().cast(), count) };
+            work(self.bind(scratch, list, Some(lines), sources, outputs))
         })
+    }
+
+    #[inline(always)]
+    fn bind<'a, 'b, O: Output>(
+        &'a self,
+        scratch: &'a Scratch,
+        list: &'a mut [MaybeUninit<Shard>],
+        lines: Option<&'a mut [Line]>,
+        sources: impl Iterator<Item = &'b [u8]>,
+        outputs: impl Iterator<Item = O>,
+    ) -> Call<'a> {
+        let (read, written) = list.split_at_mut(self.code.data);
+        let [some_read, all_read] = fill(read, sources);
+        let [some_written, all_written] = fill(written, outputs);
+        // SAFETY: both parts are filled.
+        let shards: &[Shard] = unsafe { slice::from_raw_parts(list.as_ptr().cast(), list.len()) };
+        let whole = Piece {
+            program: self,
+            scratch,
+            range: 0..shards[0].len,
+            shards,
+            compares: O::IS_COMPARED,
+            lines,
+            outputs: PhantomData,
+        };
+        Call { whole, are_even: some_read | some_written == all_read & all_written }
     }
 
     /// For two buffers of rows, a row of zeros and one to waste, and the stand-ins with a list that has them.
@@ -117,11 +140,11 @@ impl Program {
 
 /// Returns the bits that some of the lengths have, and those that all have.
 #[inline(always)]
-fn fill(list: &mut [Shard], shards: impl Iterator<Item = impl Output>) -> [usize; 2] {
+fn fill(list: &mut [MaybeUninit<Shard>], shards: impl Iterator<Item = impl Output>) -> [usize; 2] {
     let (mut count, mut some, mut all) = (0, 0, usize::MAX);
     for (place, shard) in list.iter_mut().zip(shards) {
         let bytes = shard.into_raw();
-        *place = Shard { start: bytes.cast(), len: bytes.len() };
+        place.write(Shard { start: bytes.cast(), len: bytes.len() });
         (count, some, all) = (count + 1, some | bytes.len(), all & bytes.len());
     }
     assert!(count == list.len());
@@ -171,7 +194,18 @@ impl<'a> Piece<'a> {
     }
 
     /// Returns false if compared outputs differ.
-    pub fn run(mut self) -> bool {
+    #[inline(always)]
+    pub fn run(self) -> bool {
+        let Piece { program, compares, range: Range { start: at, end }, .. } = self;
+        if !(1..=program.in_registers).contains(&(end - at)) {
+            return self.run_in_scratch();
+        }
+        let strip = Strip { program, shards: self.shards.as_ptr(), at, len: end - at, compares };
+        // SAFETY: the length is checked, and the shards are as in `run_in`.
+        unsafe { strip.run_in_registers() }
+    }
+
+    fn run_in_scratch(mut self) -> bool {
         match self.lines.take() {
             Some(lines) => self.run_in(lines),
             None => self.scratch.with(self.program.work_lines(), |lines| self.run_in(lines)),
@@ -188,6 +222,7 @@ impl<'a> Piece<'a> {
             let sums = lines.as_mut_ptr().cast::<u8>();
             let work = sums.add(program.buffer_len);
             let zeros = work.add(program.buffer_len);
+            let buffers = Buffers { sums, work, zeros, waste: zeros.add(longest) };
             let stand_ins = zeros.add(2 * longest);
             let own_list = stand_ins.add(program.stand_ins * longest).cast::<Shard>();
             let mut shards = self.shards.as_ptr();
@@ -202,9 +237,8 @@ impl<'a> Piece<'a> {
                     let start = stand_ins.add(number * longest).wrapping_sub(at);
                     own_list.add(count + number).write(Shard { start, len: 0 });
                 }
-                let (waste, compares) = (zeros.add(longest), self.compares);
-                let strip = Strip { program, shards, at, len, sums, work, zeros, waste, compares };
-                if !strip.run() {
+                let strip = Strip { program, shards, at, len, compares: self.compares };
+                if !strip.run(&buffers) {
                     return false;
                 }
                 at += len;

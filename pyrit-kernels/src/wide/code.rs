@@ -80,6 +80,7 @@ impl Code {
         self.parity
     }
 
+    #[inline]
     pub(super) fn field(&self) -> &'static Field {
         Field::of(self.layout)
     }

@@ -67,7 +67,7 @@ pub struct Program {
     pub(super) buffer_len: usize,
     /// Whether it is one stage that only writes its outputs, which can then be compared instead.
     pub(super) is_encoder: bool,
-    /// The longest strip for which an encoder takes the narrow kernel in the place of its stage.
+    /// The longest strip for which an encoder takes a narrow kernel, which needs no scratch.
     pub(super) in_registers: usize,
 }
 
@@ -80,6 +80,7 @@ impl Program {
         let mut program = Program::empty(code, kernels, code.parity);
         if code.layers == 0 {
             program.stages.extend((0..code.parity).map(|at| Stage::Sum { to: code.data + at }));
+            program.in_registers = tuning::longest_sum(&code);
         } else if code.parity > 0 {
             let [data, parity] = [0..code.data, code.data..code.data + code.parity]
                 .map(|shards| program.plain(shards.map(|shard| (shard, shard))));

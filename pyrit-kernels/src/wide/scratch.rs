@@ -17,19 +17,29 @@ static SPARES: [AtomicPtr<Buffers>; 8] = [const { AtomicPtr::new(ptr::null_mut()
 #[derive(Default)]
 struct Buffers {
     pool: Pool,
-    /// About the most that was asked for.
-    lines: AtomicUsize,
+    /// The most that earlier codecs asked for.
+    lines: usize,
 }
 
 /// A buffer for each call that runs at once.
-pub struct Scratch(ManuallyDrop<Box<Buffers>>);
+pub struct Scratch {
+    buffers: ManuallyDrop<Box<Buffers>>,
+    /// The most that was asked for.
+    lines: AtomicUsize,
+}
 
 impl Scratch {
     pub(super) fn with<T>(&self, lines: usize, work: impl FnOnce(&mut [Line]) -> T) -> T {
-        if lines > self.0.lines.load(Relaxed) {
-            self.0.lines.store(lines, Relaxed);
+        if !self.is_warm(lines) {
+            self.lines.fetch_max(lines, Relaxed);
         }
-        self.0.pool.with(lines, work)
+        self.buffers.pool.with(lines, work)
+    }
+
+    /// Whether a call has asked for that many.
+    #[inline]
+    pub(super) fn is_warm(&self, lines: usize) -> bool {
+        lines <= self.lines.load(Relaxed)
     }
 }
 
@@ -37,19 +47,21 @@ impl Default for Scratch {
     fn default() -> Scratch {
         let filled = SPARES.iter().filter(|spare| !spare.load(Relaxed).is_null());
         let mut taken = filled.map(|spare| spare.swap(ptr::null_mut(), Acquire));
-        Scratch(ManuallyDrop::new(match taken.find(|buffers| !buffers.is_null()) {
+        let buffers = match taken.find(|buffers| !buffers.is_null()) {
             // SAFETY: it came from a box, and the swap has made it ours alone.
             Some(buffers) => unsafe { Box::from_raw(buffers) },
             None => Box::default(),
-        }))
+        };
+        Scratch { buffers: ManuallyDrop::new(buffers), lines: AtomicUsize::new(0) }
     }
 }
 
 impl Drop for Scratch {
     fn drop(&mut self) {
         // SAFETY: the field is not used again.
-        let buffers = unsafe { ManuallyDrop::take(&mut self.0) };
-        if (1..=MOST_SPARE_LINES).contains(&buffers.lines.load(Relaxed)) {
+        let mut buffers = unsafe { ManuallyDrop::take(&mut self.buffers) };
+        buffers.lines = buffers.lines.max(*self.lines.get_mut());
+        if (1..=MOST_SPARE_LINES).contains(&buffers.lines) {
             let buffers = Box::into_raw(buffers);
             let takes = |spare: &AtomicPtr<_>| {
                 spare.compare_exchange(ptr::null_mut(), buffers, Release, Relaxed).is_ok()

@@ -18,13 +18,16 @@ pub(super) struct Strip<'a> {
     pub shards: *const Shard,
     pub at: usize,
     pub len: usize,
+    pub compares: bool,
+}
+
+pub(super) struct Buffers {
     /// The two buffers of rows.
     pub sums: *mut u8,
     pub work: *mut u8,
     /// What stands for a shard that is not read, and for one that is not written.
     pub zeros: *mut u8,
     pub waste: *mut u8,
-    pub compares: bool,
 }
 
 impl Strip<'_> {
@@ -34,37 +37,26 @@ impl Strip<'_> {
     ///
     /// The shards have the strip's bytes, no more than the program's longest, from a multiple of the
     /// step to another or to their end. The outputs overlap nothing, and are writable unless they are
-    /// compared. The scratch is aligned to lines, and has the program's sizes.
+    /// compared. The buffers are aligned to lines, and have the program's sizes.
     #[inline(always)]
-    pub unsafe fn run(&self) -> bool {
-        let (table, code) = (self.program.kernels.table(), &self.program.code);
-        let (differs, tail) = (Cell::new(false), self.len & (table.column_len.max(64) - 1));
-        let edge = Edge {
-            field: code.field(),
-            layout: code.layout,
-            shards: self.shards,
-            at: self.at,
-            whole: self.len - tail,
-            tail,
-            row_len: (self.len + table.column_len - 1) & !(table.column_len - 1),
-            zeros: self.zeros,
-            waste: self.waste,
-            differs: self.compares.then_some(&differs),
-        };
+    pub unsafe fn run(&self, buffers: &Buffers) -> bool {
         if self.len <= self.program.in_registers {
-            table.encode[code.layers - 1](&edge, code);
-            return !differs.get();
+            return self.run_in_registers();
         }
+        let (table, differs) = (self.program.kernels.table(), Cell::new(false));
+        let edge = Edge { zeros: buffers.zeros, waste: buffers.waste, ..self.edge(&differs) };
         for stage in &self.program.stages {
             match stage {
-                Stage::Fourier(fourier) => self.fourier(fourier, &Transform { table, edge: &edge }),
+                Stage::Fourier(fourier) => {
+                    self.fourier(fourier, &Transform { table, edge: &edge }, buffers);
+                }
                 Stage::Matrix(Matrix { outputs, factors }) => {
                     let count = outputs.rows.len();
-                    self.sums.write_bytes(0, count * edge.row_len);
-                    table.matrix[count - 1](&edge, factors, self.sums);
-                    (table.write)(&edge, &Cursor::new(outputs).leaf(0, 2), self.sums);
+                    buffers.sums.write_bytes(0, count * edge.row_len);
+                    table.matrix[count - 1](&edge, factors, buffers.sums);
+                    (table.write)(&edge, &Cursor::new(outputs).leaf(0, 2), buffers.sums);
                 }
-                &Stage::Sum { to } => (table.sum)(&edge, code.data, to),
+                &Stage::Sum { to } => self.sum(&edge, to),
                 &Stage::Copy { from, to } => {
                     ptr::copy_nonoverlapping(edge.start(from), edge.start(to), self.len);
                 }
@@ -73,21 +65,66 @@ impl Strip<'_> {
         !differs.get()
     }
 
+    /// The same for an encoder that needs no buffers.
+    ///
+    /// # Safety
+    ///
+    /// As for [`Strip::run`], but the strip has from one byte up to the program's `in_registers`.
+    #[inline(always)]
+    pub unsafe fn run_in_registers(&self) -> bool {
+        let (code, differs) = (&self.program.code, Cell::new(false));
+        let edge = self.edge(&differs);
+        match code.layers {
+            0 => (code.data..code.data + code.parity).for_each(|to| self.sum(&edge, to)),
+            layers => self.program.kernels.table().encode[layers - 1](&edge, code),
+        }
+        !differs.get()
+    }
+
+    /// Without its two buffers.
+    #[inline(always)]
+    fn edge<'a>(&self, differs: &'a Cell<bool>) -> Edge<'a> {
+        let (column_len, code) = (self.program.kernels.table().column_len, &self.program.code);
+        let tail = self.len & (column_len.max(64) - 1);
+        Edge {
+            field: code.field(),
+            layout: code.layout,
+            shards: self.shards,
+            at: self.at,
+            whole: self.len - tail,
+            tail,
+            row_len: (self.len + column_len - 1) & !(column_len - 1),
+            zeros: null_mut(),
+            waste: null_mut(),
+            differs: self.compares.then_some(differs),
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn sum(&self, edge: &Edge, to: usize) {
+        match self.program.code.data {
+            1 if !self.compares => {
+                ptr::copy_nonoverlapping(edge.start(0), edge.start(to), self.len)
+            }
+            sources => (self.program.kernels.table().sum)(edge, sources, to),
+        }
+    }
+
     #[inline(never)]
-    unsafe fn fourier(&self, fourier: &Fourier, transform: &Transform) {
+    unsafe fn fourier(&self, fourier: &Fourier, transform: &Transform, buffers: &Buffers) {
         let geometry = Geometry::new(&fourier.levels, transform.edge.row_len);
         let levels = geometry.levels();
         if transform.edge.tail == 0 {
-            self.zeros.write_bytes(0, self.len);
+            buffers.zeros.write_bytes(0, self.len);
         }
-        let (sums, work, top) = (self.sums, self.work, &levels[levels.len() - 1]);
+        let (sums, work, top) = (buffers.sums, buffers.work, &levels[levels.len() - 1]);
         let (mut inputs, mut has_sums) = (Cursor::new(&fourier.inputs), false);
         if fourier.derives {
             transform.interpolate(levels, &mut inputs, 0, sums, sums, null_mut());
             transform.derive(levels, sums);
             has_sums = true;
         }
-        let mut waiting = self.add_runs(transform, levels, inputs, has_sums);
+        let mut waiting = self.add_runs(transform, buffers, levels, inputs, has_sums);
         if !fourier.syndromes.rows.is_empty() {
             let mut syndromes = Cursor::new(&fourier.syndromes);
             let first = Pass { to: sums, ..waiting.unwrap_or(transform.pass(top, sums, sums)) };
@@ -110,20 +147,20 @@ impl Strip<'_> {
     unsafe fn add_runs(
         &self,
         transform: &Transform,
+        &Buffers { sums, work, .. }: &Buffers,
         levels: &[Level],
         mut inputs: Cursor,
         mut has_sums: bool,
     ) -> Option<Pass> {
         let top = &levels[levels.len() - 1];
         while let Some(point) = inputs.next_block(top) {
-            let (rows, add) =
-                if has_sums { (self.work, self.sums) } else { (self.sums, null_mut()) };
+            let (rows, add) = if has_sums { (work, sums) } else { (sums, null_mut()) };
             if inputs.ends_before(point + top.points()) && self.turns(levels) {
                 transform.interpolate_below(levels, &mut inputs, point, rows);
                 let inverse = Twiddle::at(top, point);
-                return Some(Pass { inverse, add, ..transform.pass(top, rows, self.sums) });
+                return Some(Pass { inverse, add, ..transform.pass(top, rows, sums) });
             }
-            transform.interpolate(levels, &mut inputs, point, rows, self.sums, add);
+            transform.interpolate(levels, &mut inputs, point, rows, sums, add);
             has_sums = true;
         }
         None

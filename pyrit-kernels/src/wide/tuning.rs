@@ -18,6 +18,9 @@ pub(super) const BYTES_AHEAD: usize = 512;
 /// How many shards ahead of a kernel their lines are fetched.
 pub(super) const SHARDS_AHEAD: usize = 8;
 
+/// The most shards whose list a narrow kernel has on the stack, which saves borrowing scratch.
+pub(super) const SHARDS_ON_STACK: usize = 32;
+
 /// The scratch that a dropped codec may leave to the next, in lines of 64 bytes.
 pub(super) const MOST_SPARE_LINES: usize = (8 << 20) / 64;
 
@@ -44,8 +47,14 @@ pub(super) fn longest_in_registers(code: &Code, kernels: &Table) -> usize {
     match (code.end(), code.layers, code.rate) {
         (257.., ..) => 0,
         (..=40, 2, Rate::High) if kernels.inverse.len() > 2 => usize::MAX,
+        (..=40, ..) => 1024,
         _ => 512,
     }
+}
+
+/// The same for a code whose factors are all 1. Several copies take strips that stay in L2.
+pub(super) fn longest_sum(code: &Code) -> usize {
+    if code.parity > 1 { 64 << 10 } else { usize::MAX }
 }
 
 /// A matrix reads long strips, of which L1 holds few.

@@ -46,6 +46,25 @@ fn every_length_is_right() {
     }
 }
 
+/// Only after its first call does a codec keep the list of so few shards on the stack.
+#[test]
+fn a_narrow_codec_is_right_at_one_length_after_another() {
+    let rng = &mut Rng::with_seed(12);
+    let shapes = [(1, 1), (1, 3), (3, 1), (2, 2), (2, 5), (6, 4), (30, 2), (31, 2)];
+    for (number, (k, r)) in shapes.into_iter().enumerate() {
+        let code = CODES[number % 4];
+        let longest = if k + r < 5 { 65_538 } else { 4162 };
+        let stripes = [2, 0, 66, 1024, 1026, longest].map(|len| stripe(rng, code, k, r, len));
+        for codec in on_every_backend(k, r, code) {
+            for shards in &stripes {
+                let mut copies = shards.clone();
+                let mut buffers: Vec<_> = copies.iter_mut().map(Vec::as_mut_slice).collect();
+                exercise(rng, &codec, shards, &mut buffers);
+            }
+        }
+    }
+}
+
 /// Between them they have each number of layers, constants outside the subfield in every pass, many
 /// runs and few, and the last point of each field. The reference judges some of the parity.
 #[test]
@@ -205,5 +224,21 @@ fn a_parallel_codec_gives_the_same_bytes() {
             (codec.plan(&present, &wanted).unwrap(), vec![vec![0; len]; r - 50]);
         pool.install(|| plan.apply(&shards[50..k + 50], &mut outputs)).unwrap();
         assert_shards(&outputs, &shards[k + 50..], code);
+    }
+}
+
+#[test]
+#[cfg(feature = "rayon")]
+fn threads_share_out_a_code_that_needs_no_scratch() {
+    let (rng, pool) =
+        (&mut Rng::with_seed(13), rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap());
+    for (k, r) in [(1, 9), (9, 1), (6, 4)] {
+        let builder = WideCodec::builder(k, r, WideCode::ReedSolomonSimd);
+        let (data, mut parity) = (random_shards(rng, k, 900_070), vec![vec![0; 900_070]; r]);
+        builder.clone().build().unwrap().encode(&data, &mut parity).unwrap();
+        let (codec, shards) = (builder.parallel(true).build().unwrap(), [data, parity].concat());
+        let mut copies = shards.clone();
+        let mut buffers: Vec<_> = copies.iter_mut().map(Vec::as_mut_slice).collect();
+        pool.install(|| exercise(rng, &codec, &shards, &mut buffers));
     }
 }
