@@ -34,8 +34,8 @@ impl WideBuilder {
     }
 
     /// Lets the codec and its plans split large jobs over the rayon pool that the caller is in, or
-    /// else the global one. Each thread takes some bytes of all shards, so small jobs and shards of
-    /// under 1 KiB stay on the calling thread. Needs the feature `rayon`.
+    /// else the global one. Each thread takes some bytes of all shards, so small jobs and short
+    /// shards stay on the calling thread. Needs the feature `rayon`.
     #[cfg(feature = "rayon")]
     pub fn parallel(self, parallel: bool) -> WideBuilder {
         WideBuilder { parallel, ..self }

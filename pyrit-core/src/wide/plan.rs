@@ -102,8 +102,8 @@ impl WidePlan {
     }
 
     /// Overwrites `outputs`, in the order in which they were wanted, from `inputs`, in the order of
-    /// [`WidePlan::sources`]. It shares its codec's scratch, and after its first call allocates nothing
-    /// and takes no lock, unless the codec is parallel.
+    /// [`WidePlan::sources`]. It shares its codec's scratch. Once each call that runs at once has that,
+    /// it allocates nothing and takes no lock, unless the codec is parallel.
     ///
     /// # Errors
     ///
