@@ -1,6 +1,6 @@
 //! Chooses the backend and the threads of a wide codec.
 
-use super::engine::Engine;
+use super::engine::{Engine, Threads};
 use super::{WideCode, WideCodec};
 use crate::{Backend, Error};
 
@@ -20,12 +20,12 @@ pub struct WideBuilder {
     parity: usize,
     code: WideCode,
     backend: Option<Backend>,
-    parallel: bool,
+    threads: Option<Threads>,
 }
 
 impl WideBuilder {
     pub(super) fn new(data: usize, parity: usize, code: WideCode) -> WideBuilder {
-        WideBuilder { data, parity, code, backend: None, parallel: false }
+        WideBuilder { data, parity, code, backend: None, threads: None }
     }
 
     /// Sets the backend. The default is the fastest on this CPU.
@@ -38,7 +38,7 @@ impl WideBuilder {
     /// shards stay on the calling thread. Needs the feature `rayon`.
     #[cfg(feature = "rayon")]
     pub fn parallel(self, parallel: bool) -> WideBuilder {
-        WideBuilder { parallel, ..self }
+        WideBuilder { threads: parallel.then_some(super::threads::run), ..self }
     }
 
     /// Makes the codec.
@@ -52,7 +52,7 @@ impl WideBuilder {
             Some(backend) => (backend, backend.wide_kernels()?),
             None => Backend::fastest_wide(),
         };
-        let engine = Engine { code: self.code, backend, kernels, parallel: self.parallel };
+        let engine = Engine { code: self.code, backend, kernels, threads: self.threads };
         Ok(WideCodec::with_engine(shape, engine))
     }
 }

@@ -2,15 +2,17 @@
 
 use super::WideCode;
 use crate::{Backend, Error, shards};
-use pyrit_kernels::wide::{Call, Kernels, Program};
+use pyrit_kernels::wide::{Call, Kernels, Piece, Program};
+
+/// Runs a call of some cost on threads. As a pointer, it links rayon only where a codec asks for it.
+pub(super) type Threads = fn(Piece, usize) -> bool;
 
 #[derive(Clone, Copy)]
 pub(super) struct Engine {
     pub code: WideCode,
     pub backend: Backend,
     pub kernels: Kernels,
-    #[cfg_attr(not(feature = "rayon"), expect(dead_code))]
-    pub parallel: bool,
+    pub threads: Option<Threads>,
 }
 
 impl Engine {
@@ -22,11 +24,10 @@ impl Engine {
         call: Call,
         number: &dyn Fn(usize) -> usize,
     ) -> Result<bool, Error> {
-        match call.whole() {
-            #[cfg(feature = "rayon")]
-            Ok(whole) if self.parallel => Ok(super::threads::run(whole, program.cost())),
-            Ok(whole) => Ok(whole.run()),
-            Err(call) => Err(self.why_not(program, call, number)),
+        match (call.whole(), self.threads) {
+            (Ok(whole), Some(threads)) => Ok(threads(whole, program.cost())),
+            (Ok(whole), None) => Ok(whole.run()),
+            (Err(call), _) => Err(self.why_not(program, call, number)),
         }
     }
 
