@@ -35,8 +35,8 @@ impl Job<'_> {
             && (self.pieces.skipped + len <= piece_len || piece_len.is_multiple_of(block_len))
     }
 
-    /// Runs the plan. `read` gets the inputs' bytes in order, ahead of the coding, in ranges that end at
-    /// multiples of `step` but for the last. `see` gets each tile once it is coded.
+    /// Runs the plan. `read` gets the inputs' bytes in order, in turns with the coding, in ranges that end
+    /// at multiples of `step` but for the last. `see` gets each tile once it is coded.
     fn code(
         &self,
         (inputs, outputs): (&[&[u8]], &mut [&mut [u8]]),
@@ -45,18 +45,24 @@ impl Job<'_> {
         mut see: impl FnMut(&View),
     ) {
         let (len, tile_len) = (inputs[0].len(), pace.tile_len.next_multiple_of(step));
+        // Cold tiles that `step` has made longer outgrow L1. The coding then goes first, as it fetches from
+        // all shards at once.
+        let codes_first = pace.is_cold && tile_len > pace.tile_len;
         let mut done = 0;
-        let mut read_past = |coded: usize| {
-            while done <= coded && done < len {
+        let mut keep_up_with = |coded: usize| {
+            while done < len {
                 let end = len.min(done + tile_len);
+                if coded < if codes_first { end } else { done } {
+                    break;
+                }
                 read(done..end);
                 done = end;
             }
         };
-        read_past(0);
+        keep_up_with(0);
         let see = &mut |tile: &View| {
             see(tile);
-            read_past(tile.range().end);
+            keep_up_with(tile.range().end);
         };
         let stripe = Stripe::new(inputs, Outputs::Overwrite(outputs));
         self.plan.program.run_watched(stripe, pace.usage, Watch { tile_len, see });

@@ -133,7 +133,12 @@ fn every_crc_kernel_derives_in_every_ring() {
             (67 * block + 100, Some(64 * block)),
         ] {
             let mut expected = Expected::encoded(rng, &codec, len, crc, piece_len);
-            on_every_backend(&codec).for_each(|codec| expected.check_encoding(&codec));
+            // Streaming changes whether the coding or the folding goes first.
+            for codec in on_every_backend(&codec) {
+                let builder = builder_of(&codec).backend(codec.backend());
+                expected.check_encoding(&codec);
+                expected.check_encoding(&builder.streaming(true).build().unwrap());
+            }
         }
     }
 }
