@@ -66,3 +66,17 @@ fn checksums_that_are_used_again_do_not_allocate() {
         }
     }
 }
+
+#[test]
+fn shorter_shards_do_not_allocate_where_only_they_have_derived_sums() {
+    // The piece is not whole blocks, so sums are derived only for shards of one piece.
+    let codec = Codec::new(17, 3).unwrap();
+    let mut sums = Checksums::new(Crc::Crc32c).every(8192).unwrap();
+    let [long, short] =
+        &mut [20_000, 8000].map(|len| (vec![vec![3; len]; 17], vec![vec![0; len]; 3]));
+    codec.encode_with_checksums(&long.0, &mut long.1, &mut sums).unwrap();
+
+    let warm = allocations();
+    codec.encode_with_checksums(&short.0, &mut short.1, &mut sums).unwrap();
+    assert_eq!(allocations(), warm);
+}

@@ -135,14 +135,30 @@ impl Stretch {
 
     /// It has been cleared for these shards and pieces.
     pub fn run(&mut self, job: Job, inputs: &[&[u8]], outputs: &mut [&mut [u8]]) {
-        match Pace::new(inputs.len() + outputs.len(), job.usage) {
-            Some(pace) if job.derives(inputs[0].len()) => self.derive(job, pace, inputs, outputs),
-            Some(pace) => self.read(job, pace, inputs, outputs),
+        let (count, len) = (inputs.len() + outputs.len(), inputs[0].len());
+        match Pace::new(count, job.usage) {
+            Some(pace) if job.derives(len) => self.derive(job, pace, inputs, outputs),
+            Some(pace) => {
+                // Shards of just one piece would be derived, and a shorter call must not allocate.
+                if job.derives(len.min(job.pieces.len)) {
+                    self.clear_folded(count, job.plan.engine.block_len());
+                }
+                self.read(job, pace, inputs, outputs);
+            }
             None => {
                 job.plan.program.run(Stripe::new(inputs, Outputs::Overwrite(outputs)), job.usage);
                 self.read_from(0, job, inputs, outputs);
             }
         }
+    }
+
+    /// Makes room for `count` folded shards of `len` zeros, and for aligning them. Returns their spacing.
+    fn clear_folded(&mut self, count: usize, len: usize) -> usize {
+        // An odd number of lines spreads the shards over the sets of the cache.
+        let spacing = len + PLANE_LEN;
+        self.folded.clear();
+        self.folded.resize(count * spacing + PLANE_LEN, 0);
+        spacing
     }
 
     /// Takes in the bytes of all shards from `start` on, once they are coded.
@@ -180,10 +196,7 @@ impl Stretch {
         let (count, len) = (inputs.len() + outputs.len(), inputs[0].len());
         let blocks_end = len - len % block_len;
         let folded_len = (pieces.skipped + blocks_end).div_ceil(pieces.len) * block_len;
-        // An odd number of lines spreads the shards over the sets of the cache.
-        let spacing = folded_len + PLANE_LEN;
-        self.folded.clear();
-        self.folded.resize(count * spacing + PLANE_LEN, 0);
+        let spacing = self.clear_folded(count, folded_len);
         let padding = self.folded.as_ptr().addr().wrapping_neg() % PLANE_LEN;
         let places = &mut self.folded[padding..][..count * spacing];
 
