@@ -127,21 +127,12 @@ pub fn standard() -> Vec<(&'static str, Grid)> {
         ("Packets", grid(&[(8, 4), (40, 20)], &[144, 300, 1350])),
         ("Wide codes", grid(&[(80, 20), (128, 128)], &[16 * KIB])),
         (
-            "The Fourier construction",
+            "Wide codes by an FFT, with planning in each rebuild",
             Grid {
-                constructions: vec![Construction::Fourier],
-                ..grid(&WIDE_SHAPES, &[KIB, 8 * KIB, 64 * KIB])
+                constructions: vec![Construction::Vandermonde, Construction::Fourier],
+                jobs: vec![Job::Encode, Job::Replan],
+                ..grid(&WIDE_SHAPES, &[8 * KIB])
             },
-        ),
-        (
-            "The same, planning included",
-            job(
-                Job::Replan,
-                Grid {
-                    constructions: vec![Construction::Fourier],
-                    ..grid(&WIDE_SHAPES, &[KIB, 8 * KIB, 64 * KIB])
-                },
-            ),
         ),
         (
             "One lost data shard",
