@@ -85,7 +85,7 @@
 #define PYRIT_CONSTRUCTION_CAUCHY 1
 
 /**
- * For wide codes, from about 32+32. Parity shard 0 is not the XOR of the data, parity cannot be added
+ * An FFT in the ring, slower than Vandermonde. Parity shard 0 is not the XOR of the data, parity cannot be added
  * later, and the transform is the embedding.
  */
 #define PYRIT_CONSTRUCTION_FOURIER 2

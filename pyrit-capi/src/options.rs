@@ -27,7 +27,7 @@ pub const PYRIT_TRANSFORM_PARITY: u32 = 2;
 
 /// The default: the sparsest matrix for storage shapes.
 pub const PYRIT_CONSTRUCTION_CAUCHY: u32 = 1;
-/// For wide codes, from about 32+32. Parity shard 0 is not the XOR of the data, parity cannot be added
+/// An FFT in the ring, slower than Vandermonde. Parity shard 0 is not the XOR of the data, parity cannot be added
 /// later, and the transform is the embedding.
 pub const PYRIT_CONSTRUCTION_FOURIER: u32 = 2;
 /// Bytewise, with the bytes of klauspost/reedsolomon's default. The bytewise constructions take only
