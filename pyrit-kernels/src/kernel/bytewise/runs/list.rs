@@ -24,14 +24,6 @@ pub(super) struct Run {
     pub first_of_plain: Option<usize>,
 }
 
-impl Run {
-    /// Whether it starts at the point zero, where the first butterflies of each layer take no products.
-    #[inline]
-    pub fn is_at_zero(&self) -> bool {
-        [1, 2, 4, 8].iter().all(|&middle| self.twiddles[middle] == 0)
-    }
-}
-
 #[derive(Clone)]
 pub(super) struct OutputRun {
     pub run: Run,

@@ -13,10 +13,9 @@ use crate::kernel::window::Whole;
 use crate::kernel::{Mode, PLANE_LEN, Shards, Window};
 use crate::thresholds::{self, RUNS_PREFETCH_DISTANCE};
 use crate::vector::Vector;
-use core::ptr;
+use core::{array, ptr};
 pub use list::Runs;
 use list::{OutputRun, Run};
-use transform::Twiddles;
 
 /// Runs that are checked for these shards and this kernel. Their scratch has a step of each output of one
 /// run, and then for each vector of a step a polynomial for each run of inputs.
@@ -104,7 +103,7 @@ pub unsafe fn run<M: Multiplier, const N: usize>(
     &Arguments { runs, step: step_len }: &Arguments,
     mut start: usize,
 ) -> usize {
-    let width = M::Vector::BYTES;
+    let (width, products) = (M::Vector::BYTES, Products::of_bytes());
     // SAFETY: as the caller guarantees. No window starts later than a vector before the end, and the
     // scratch has room for each vector of a step.
     unsafe {
@@ -112,13 +111,10 @@ pub unsafe fn run<M: Multiplier, const N: usize>(
         let polynomials = waiting.add(N * step_len).cast::<[M::Vector; N]>();
         // The polynomial is then the same on both sides, and never leaves the registers.
         let only_input = match (&runs.inputs[..], &runs.outputs[..]) {
-            ([input], [output]) if output.terms == [(0, 1)] && input.is_at_zero() => {
-                input.first_of_plain
-            }
+            ([input], [output]) if output.terms == [(0, 1)] => Some(input),
             _ => None,
         };
         let in_place = shards.mode == Mode::Overwrite && !shards.is_crowded;
-        let mut rows = [ptr::slice_from_raw_parts_mut(waiting, 0); N];
         let takes_no_scratch =
             only_input.is_some() && in_place && runs.outputs[0].run.first_of_plain.is_some();
         let most = if takes_no_scratch { shards.len } else { step_len };
@@ -129,50 +125,42 @@ pub unsafe fn run<M: Multiplier, const N: usize>(
             };
             let vectors = step.vectors::<M::Vector>();
             for (number, run) in runs.inputs.iter().enumerate().skip(only_input.iter().len()) {
-                let (twiddles, is_at_zero) = (Twiddles::<M>::new(&run.twiddles), run.is_at_zero());
                 for vector in 0..vectors {
                     let slot = polynomials.add(vector * runs.inputs.len() + number);
                     let mut values =
                         load::<M, N>(shards, run, step.window::<M::Vector>(vector), slot);
-                    if M::TAKES_PAIRS && is_at_zero {
-                        transform::interpolate::<M, N, true>(&mut values, &twiddles);
-                    } else {
-                        transform::interpolate::<M, N, false>(&mut values, &twiddles);
-                    }
+                    transform::interpolate::<M, N>(&mut values, products, &run.twiddles);
                     slot.write(values);
                 }
             }
             for output in &runs.outputs {
                 let first_in_place = output.run.first_of_plain.filter(|_| in_place);
+                let rows: [*mut [u8]; N];
                 let places = match first_in_place {
                     Some(first) => &*shards.outputs.as_ptr().add(first).cast(),
                     None => {
                         // Each row poses as a shard that starts earlier.
-                        for (point, row) in rows.iter_mut().enumerate() {
-                            *row = ptr::slice_from_raw_parts_mut(
-                                waiting.add(point * step_len).wrapping_sub(step.start),
-                                step.end,
-                            );
-                        }
+                        rows = array::from_fn(|point| {
+                            let row = waiting.add(point * step_len).wrapping_sub(step.start);
+                            ptr::slice_from_raw_parts_mut(row, step.end)
+                        });
                         &rows
                     }
                 };
                 let prefetches = shards.prefetch.outputs && first_in_place.is_some();
-                let twiddles = Twiddles::<M>::new(&output.run.twiddles);
-                if let Some(first) = only_input {
-                    let of_input = Twiddles::<M>::new(&runs.inputs.get_unchecked(0).twiddles);
+                if let Some(input) = only_input {
                     for vector in 0..vectors {
                         let window = step.window::<M::Vector>(vector);
-                        let mut values = load_plain(shards, first, window);
-                        transform::interpolate::<M, N, true>(&mut values, &of_input);
-                        transform::evaluate::<M, N>(&mut values, &twiddles);
+                        let mut values = load::<M, N>(shards, input, window, polynomials);
+                        transform::interpolate::<M, N>(&mut values, products, &input.twiddles);
+                        transform::evaluate::<M, N>(&mut values, products, &output.run.twiddles);
                         store(places, prefetches, window, values);
                     }
                 } else {
                     for vector in 0..vectors {
                         let mut sums =
                             sum::<M, N>(runs, output, polynomials.add(vector * runs.inputs.len()));
-                        transform::evaluate::<M, N>(&mut sums, &twiddles);
+                        transform::evaluate::<M, N>(&mut sums, products, &output.run.twiddles);
                         store(places, prefetches, step.window::<M::Vector>(vector), sums);
                     }
                 }
@@ -195,6 +183,17 @@ unsafe fn prefetch<V: Vector>(shard: *const u8, window: Whole) {
     unsafe { V::prefetch(shard.wrapping_add(window.offset + RUNS_PREFETCH_DISTANCE)) }
 }
 
+/// # Safety
+///
+/// The CPU can run `V`, and `list` has that many shards.
+#[inline(always)]
+unsafe fn prefetch_all<V: Vector>(list: *const *const [u8], count: usize, window: Whole) {
+    // Hidden, or the compiler would read all addresses ahead of the test for both uses, and spill them.
+    let list = core::hint::black_box(list);
+    // SAFETY: as the caller guarantees.
+    (0..count).for_each(|at| unsafe { prefetch::<V>(list.add(at).read().cast(), window) });
+}
+
 /// One vector of each input from `first` on.
 ///
 /// # Safety
@@ -209,7 +208,8 @@ unsafe fn load_plain<V: Vector, const N: usize>(
     // SAFETY: as the caller guarantees.
     unsafe {
         if shards.prefetch.inputs {
-            (0..N).for_each(|point| prefetch::<V>(shards.input(first + point), window));
+            core::hint::cold_path();
+            prefetch_all::<V>(shards.input_list().add(first), N, window);
         }
         let mut values = [V::zero(); N];
         for (point, value) in values.iter_mut().enumerate() {
@@ -281,8 +281,7 @@ unsafe fn sum<M: Multiplier, const N: usize>(
                 (&*polynomials.add(usize::from(*first)), &*polynomials.add(usize::from(*second)));
             let (a, b) = (M::factor(products, *a), M::factor(products, *b));
             for (at, sum) in sums.iter_mut().enumerate() {
-                let pair = M::Vector::xor(&M::times(&first[at], &a), &M::times(&second[at], &b));
-                *sum = M::Vector::xor(sum, &pair);
+                M::Vector::add_two(sum, &M::times(&first[at], &a), &M::times(&second[at], &b));
             }
             terms = rest;
         }
@@ -313,7 +312,9 @@ unsafe fn store<V: Vector, const N: usize>(
     // SAFETY: as the caller guarantees.
     unsafe {
         if prefetches {
-            places.iter().for_each(|place| prefetch::<V>(place.cast(), window));
+            // A call that prefetches waits for memory, and has the time for a jump.
+            core::hint::cold_path();
+            prefetch_all::<V>(places.as_ptr().cast(), N, window);
         }
         for (place, value) in places.iter().zip(&values) {
             window.store(place.cast(), 0, 0, value);
