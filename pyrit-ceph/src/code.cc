@@ -72,6 +72,8 @@ int Code::create_rule(const std::string& name, CrushWrapper& crush, std::ostream
 
 unsigned Code::get_chunk_size(unsigned stripe_len) const {
     const unsigned len = coder_.chunk_len(stripe_len);
+    // No pool has a stripe that needs padding.
+    if (uint64_t{len} * coder_.k() != stripe_len) return len;
     for (unsigned longest = 0; longest < len && !longest_chunk_.compare_exchange_weak(longest, len);) {
     }
     return len;

@@ -60,8 +60,9 @@ private:
     const ChunkMapping no_mapping_;
     Profile profile_;
     Coder coder_;
-    // Of those that Ceph has asked about. An OSD asks about its pool's stripe before it reads the flags, and
-    // so does a monitor. Nothing else tells us the chunks of a pool whose profile has no `stripe_unit`.
+    // Of the whole stripes that Ceph has asked about, or 0. Each placement group has its own code, and asks about
+    // its pool's stripe before it reads the flags. So does a monitor. Nothing else tells us a pool's chunks for
+    // sure: its profile may have no `stripe_unit`, or may have been given another since.
     mutable std::atomic<unsigned> longest_chunk_{0};
 };
 

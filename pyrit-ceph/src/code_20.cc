@@ -167,15 +167,17 @@ void Code::apply_delta(const Slices& deltas, Slices& parity) {
 }
 
 uint64_t Code::get_supported_optimizations() const {
-    const uint64_t asked = longest_chunk_;
     uint64_t flags = PARTIAL_READ | ZERO_IN_OUT;
     if (coder_.is_bytewise()) return flags | PARTIAL_WRITE | PARITY_DELTA | OPTIMIZED;
+    const uint64_t of_the_pool = longest_chunk_, chunk = of_the_pool ? of_the_pool : coder_.stripe_unit();
     // The OSD sees to it that a slice is whole pages long, but not that it starts at one, and does not tell
     // us where it starts. Only in a chunk of one page is there no other place.
-    if (std::max(asked, coder_.stripe_unit()) == PIECE_LEN) flags |= PARTIAL_WRITE | PARITY_DELTA;
+    if (chunk == PIECE_LEN) flags |= PARTIAL_WRITE | PARITY_DELTA;
     // Without partial writes, the OSD of an optimized pool reads past an object's end and aborts. Only the
     // monitor looks at this flag, so it keeps such pools from being made, and those that exist still open.
-    if (asked <= PIECE_LEN) flags |= OPTIMIZED;
+    if (chunk <= PIECE_LEN) flags |= OPTIMIZED;
+    // Those with one parity chunk can even go on running: it is a plain XOR, wherever a slice starts.
+    if (of_the_pool && coder_.m() == 1) flags |= PARTIAL_WRITE | PARITY_DELTA;
     return flags;
 }
 

@@ -137,11 +137,12 @@ void the_ring_writes_in_part_only_at_4096(const std::string& folder) {
         REQUIRE(code->get_profile().count("stripe_unit") == profile.count("stripe_unit"));
         return std::pair{code->get_supported_optimizations(), code->get_optimizations_flags_string()};
     };
-    const std::pair<uint64_t, std::string> whole_chunks{1 | 4 | 64, "partialread,zeroinout,optimizedsupport"};
-    REQUIRE(flags({}) == whole_chunks);
-    REQUIRE(flags({{"field", "gf16"}, {"transform", "embedding"}}) == whole_chunks);
-    for (const char* unit : {"8192", "16K", "64Ki", "4M", "4096K", "40960", "4", "", "4k", "4KK", "-4096", "4294971392"}) {
-        REQUIRE(flags({{"stripe_unit", unit}}) == whole_chunks);
+    const std::pair<uint64_t, std::string> unknown{1 | 4 | 64, "partialread,zeroinout,optimizedsupport"};
+    REQUIRE(flags({}) == unknown);
+    REQUIRE(flags({{"field", "gf16"}, {"transform", "embedding"}}) == unknown);
+    for (const char* unit : {"4", "", "4k", "4KK", "-4096", "4294971392"}) REQUIRE(flags({{"stripe_unit", unit}}) == unknown);
+    for (const char* unit : {"8192", "16K", "64Ki", "4M", "4096K", "40960"}) {
+        REQUIRE(flags({{"stripe_unit", unit}}).first == (1 | 4));
     }
     for (const char* unit : {"4096", "4096B", "+4096", "4K", "4Ki", "4KB", "4KiB"}) {
         REQUIRE(flags({{"stripe_unit", unit}}).first == (1 | 2 | 4 | 16 | 64));
@@ -150,7 +151,7 @@ void the_ring_writes_in_part_only_at_4096(const std::string& folder) {
 
 // In the order of an OSD's calls, and of a monitor's.
 void the_pool_outweighs_its_profile(const std::string& folder) {
-    for (const pyrit::Profile& profile : {pyrit::Profile{}, pyrit::Profile{{"stripe_unit", "4K"}}}) {
+    for (const pyrit::Profile& profile : {pyrit::Profile{}, {{"stripe_unit", "4K"}}, {{"stripe_unit", "16K"}}}) {
         const CodePointer code = load(folder, "pyrit", 4, 2, profile);
         REQUIRE(code->get_chunk_size(4 * PAGE) == PAGE && code->get_supported_optimizations() == (1 | 2 | 4 | 16 | 64));
         REQUIRE(code->get_chunk_size(16 * PAGE) == 4 * PAGE && code->get_supported_optimizations() == (1 | 4));
@@ -159,6 +160,19 @@ void the_pool_outweighs_its_profile(const std::string& folder) {
     const CodePointer code = load(folder, "pyrit", 4, 2);
     Chunks chunks;
     REQUIRE(code->encode(range(0, 6), sample(1), &chunks) == 0 && !(code->get_supported_optimizations() & 2));
+    REQUIRE(code->get_chunk_size(1) == PAGE && !(code->get_supported_optimizations() & 2));
+}
+
+// Pools with m=1 rest on this, and so does the manual's way to convert a pool to jerasure.
+void the_first_parity_is_a_plain_xor(const std::string& folder, unsigned k, unsigned m, const pyrit::Profile& profile) {
+    const CodePointer code = load(folder, "pyrit", k, m, profile);
+    bufferlist stripe = sample(k * CHUNK);
+    std::string sum(CHUNK, 0);
+    for (unsigned at = 0; at < k * CHUNK; at++) sum[at % CHUNK] ^= stripe.c_str()[at];
+    Chunks chunks;
+    REQUIRE(code->encode(range(k, k + 1), stripe, &chunks) == 0 && chunks.begin()->second.to_str() == sum);
+    REQUIRE(code->get_chunk_size(k * CHUNK) == CHUNK);
+    REQUIRE(code->get_supported_optimizations() == (m == 1 ? 1 | 2 | 4 | 16 : 1 | 4));
 }
 
 int main(int argc, char** argv) {
@@ -167,6 +181,13 @@ int main(int argc, char** argv) {
     the_fewest_chunks_are_read(load(argv[1], "pyrit", 4, 2));
     the_ring_writes_in_part_only_at_4096(argv[1]);
     the_pool_outweighs_its_profile(argv[1]);
+    for (const auto& [field, most] : {std::pair{"gf16", 13u}, {"gf64", 61u}, {"gf256", 124u}}) {
+        for (const auto& [k, m] : {std::pair{2u, 1u}, {most, 1u}, {4u, 2u}, {most, 3u}}) {
+            for (const char* transform : {"embedding", "parity"}) {
+                the_first_parity_is_a_plain_xor(argv[1], k, m, {{"field", field}, {"transform", transform}});
+            }
+        }
+    }
     for (const auto& [k, m] : {std::pair{2u, 1u}, {4u, 2u}, {17u, 3u}, {3u, 5u}, {70u, 4u}}) {
         const CodePointer code = load(argv[1], "pyrit", k, m, {{"stripe_unit", "4K"}});
         REQUIRE(code->get_supported_optimizations() == (1 | 2 | 4 | 16 | 64));
