@@ -64,7 +64,13 @@ fn build_ours(shell: &Shell, root: Option<&str>) -> Result<(Installed, PathBuf)>
 pub fn plugin(shell: &Shell) -> Result<()> {
     let (ceph, folder) = build_ours(shell, None)?;
     println!("built {}/libec_pyrit.so for Ceph {}", folder.display(), ceph.version);
-    println!("copy it to {} on every monitor and OSD", ceph.plugins.display());
+    println!("install it in {} on every monitor and OSD", ceph.plugins.display());
+    if ceph.has_optimized_pools() {
+        println!(
+            "if it replaces an earlier one, read docs/ceph.md first: optimized pools with chunks \
+             above 4096 bytes must be converted, or their OSDs abort"
+        );
+    }
     Ok(())
 }
 
