@@ -243,13 +243,6 @@ family!(bytewise);
 /// The kernels of the wide codes. They are found apart from the others, so that a program links only
 /// those that it uses.
 impl Backend {
-    pub(crate) fn fastest_wide() -> (Backend, pyrit_kernels::wide::Kernels) {
-        [Backend::Avx512, Backend::Avx2, Backend::Sse, Backend::Neon, Backend::Wasm]
-            .into_iter()
-            .find_map(|backend| Some((backend, backend.wide_kernels().ok()?)))
-            .unwrap_or((Backend::Portable, pyrit_kernels::wide::portable_kernels()))
-    }
-
     pub(crate) fn wide_kernels(self) -> Result<pyrit_kernels::wide::Kernels, Error> {
         match self {
             Backend::Portable => Ok(pyrit_kernels::wide::portable_kernels()),

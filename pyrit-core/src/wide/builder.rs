@@ -48,10 +48,8 @@ impl WideBuilder {
     /// If `k` is zero, the code does not hold the shape, or the CPU lacks the backend.
     pub fn build(self) -> Result<WideCodec, Error> {
         let shape = self.code.with_shape(self.data, self.parity)?;
-        let (backend, kernels) = match self.backend {
-            Some(backend) => (backend, backend.wide_kernels()?),
-            None => Backend::fastest_wide(),
-        };
+        let backend = self.backend.unwrap_or_else(Backend::fastest);
+        let kernels = backend.wide_kernels()?;
         let engine = Engine { code: self.code, backend, kernels, threads: self.threads };
         Ok(WideCodec::with_engine(shape, engine))
     }
