@@ -50,25 +50,39 @@ pub unsafe fn sum<V: Vector>(edge: &Edge, sources: usize, output: usize) {
 /// Encodes a column at a time. All points are in the subfield, and a shard's slot is its number.
 #[inline(always)]
 pub unsafe fn encode<M: Arithmetic, const LAYERS: usize>(edge: &Edge, code: &Code) {
-    let (total, mut differences) = (code.data + code.parity, M::Vector::zero());
-    columns!(at in 0, edge.row_len => {
-        let mut sums : [Column<M>; 4] = zeroed();
-        let (mut slot, mut point) = (0, code.point(0));
-        while slot < code.data {
-            let mut run = load::<M, LAYERS>(edge, slot, code.data - slot, at);
-            transform::<M, LAYERS, true>(edge, &mut run, point);
-            unrolled!(I < 1 << LAYERS, up to 4 => add(&mut sums[I], &run[I]));
-            (slot, point) = (slot + (1 << LAYERS), point + (1 << LAYERS));
-        }
-        (slot, point) = (code.data, code.point(code.data));
-        while slot < total {
-            let mut run = sums;
-            transform::<M, LAYERS, false>(edge, &mut run, point);
-            store::<M, LAYERS>(edge, slot, total - slot, at, &run, &mut differences);
-            (slot, point) = (slot + (1 << LAYERS), point + (1 << LAYERS));
-        }
-    });
+    let (plain, mut differences) =
+        (if edge.differs.is_none() { edge.whole } else { 0 }, M::Vector::zero());
+    with_layout!(LAYOUT = edge.layout => columns!(at in 0, plain => {
+        column::<M, LAYERS>(edge, code, Some(LAYOUT), at, &mut differences);
+    }));
+    columns!(at in plain, edge.row_len => column::<M, LAYERS>(edge, code, None, at, &mut differences));
     edge.note(&differences);
+}
+
+/// `plain` has the layout if the column is whole and is written, so that nothing in it has to ask.
+#[inline(always)]
+unsafe fn column<M: Arithmetic, const LAYERS: usize>(
+    edge: &Edge,
+    code: &Code,
+    plain: Option<Layout>,
+    at: usize,
+    differences: &mut M::Vector,
+) {
+    let mut sums: [Column<M>; 4] = zeroed();
+    let (mut slot, mut point, total) = (0, code.point(0), code.data + code.parity);
+    while slot < code.data {
+        let mut run = load::<M, LAYERS>(edge, plain, slot, code.data - slot, at);
+        transform::<M, LAYERS, true>(edge, &mut run, point);
+        unrolled!(I < 1 << LAYERS, up to 4 => add(&mut sums[I], &run[I]));
+        (slot, point) = (slot + (1 << LAYERS), point + (1 << LAYERS));
+    }
+    (slot, point) = (code.data, code.point(code.data));
+    while slot < total {
+        let mut run = sums;
+        transform::<M, LAYERS, false>(edge, &mut run, point);
+        store::<M, LAYERS>(edge, plain, slot, total - slot, at, &run, differences);
+        (slot, point) = (slot + (1 << LAYERS), point + (1 << LAYERS));
+    }
 }
 
 #[inline(always)]
@@ -89,17 +103,19 @@ unsafe fn transform<M: Arithmetic, const LAYERS: usize, const INVERSE: bool>(
 #[inline(always)]
 unsafe fn load<M: Arithmetic, const LAYERS: usize>(
     edge: &Edge,
+    plain: Option<Layout>,
     first: usize,
     count: usize,
     at: usize,
 ) -> [Column<M>; 4] {
     let mut run: [Column<M>; 4] = zeroed();
-    if at < edge.whole {
-        with_layout!(LAYOUT = edge.layout => unrolled!(I < 1 << LAYERS, up to 4 => if I < count {
+    if plain.is_some() || at < edge.whole {
+        let layout = plain.unwrap_or(edge.layout);
+        unrolled!(I < 1 << LAYERS, up to 4 => if I < count {
             let strip = edge.start(first + I);
             columns::prefetch::<M::Vector>(strip, at + BYTES_AHEAD);
-            run[I] = twisted::<M>(edge.field, LAYOUT, columns::load(LAYOUT, strip, at));
-        }));
+            run[I] = twisted::<M>(edge.field, layout, columns::load(layout, strip, at));
+        });
     } else {
         // A loop keeps this small, and the copy keeps the run itself in registers.
         let (tail, mut copy, mut number) = (Tail::new::<M::Vector>(edge, at), run, 0);
@@ -117,18 +133,19 @@ unsafe fn load<M: Arithmetic, const LAYERS: usize>(
 #[inline(always)]
 unsafe fn store<M: Arithmetic, const LAYERS: usize>(
     edge: &Edge,
+    plain: Option<Layout>,
     first: usize,
     count: usize,
     at: usize,
     run: &[Column<M>; 4],
     differences: &mut M::Vector,
 ) {
-    if at < edge.whole && edge.differs.is_none() {
-        return with_layout!(LAYOUT = edge.layout => unrolled!(I < 1 << LAYERS, up to 4 => if I < count {
+    if let Some(layout) = plain {
+        return unrolled!(I < 1 << LAYERS, up to 4 => if I < count {
             let strip = edge.start(first + I);
             columns::prefetch::<M::Vector>(strip, at + BYTES_AHEAD);
-            columns::store(LAYOUT, strip, at, &twisted::<M>(edge.field, LAYOUT, run[I]));
-        }));
+            columns::store(layout, strip, at, &twisted::<M>(edge.field, layout, run[I]));
+        });
     }
     let (mut copy, mut number): ([Column<M>; 4], _) = (zeroed(), 0);
     unrolled!(I < 1 << LAYERS, up to 4 => copy[I] = run[I]);
