@@ -62,6 +62,7 @@ mod matrix;
 mod plan;
 mod range;
 mod rebuild;
+mod scale;
 mod shards;
 mod split;
 #[cfg(feature = "rayon")]
@@ -80,6 +81,7 @@ pub use incremental::Incremental;
 pub use math::{field::Field, transform::Transform};
 pub use matrix::Matrix;
 pub use plan::Plan;
+pub use scale::{mul_add_bytes, mul_bytes};
 pub use wide::{WideBuilder, WideCode, WideCodec, WidePlan};
 
 #[cfg(doctest)]

@@ -28,7 +28,7 @@ mod thresholds;
 pub mod vector;
 pub mod wide;
 
-pub use kernel::bytewise::runs::Runs;
+pub use kernel::bytewise::{runs::Runs, scale::Scaler};
 pub use kernel::fourier::{Ffts, Network};
 pub use kernel::{Kernels, MAX_SHARDS, Outputs, PLANE_LEN, Room, Stripe, Uneven, View};
 pub use plan::{Program, Structure, Symbols, Target, Usage, Watch};

@@ -63,6 +63,10 @@ pub(crate) fn crowded_span(has_one_run: bool) -> usize {
     if has_one_run { 512 } else { 128 }
 }
 
+/// From this length on, one slice is first taken up to a whole vector, as stores across two lines take twice
+/// as long. Zen 5.
+pub(crate) const LEAST_ALIGNED_SLICE: usize = 1024;
+
 /// Hardware prefetch follows this many shards. Zen 4.
 pub(crate) const HARDWARE_STREAMS: usize = 16;
 

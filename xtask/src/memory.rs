@@ -19,6 +19,7 @@ pub fn memcheck(shell: &Shell) -> Result<()> {
             "few_losses",
             "the_largest_shapes",
             "any_matrix_multiplies",
+            "one_slice_is_multiplied",
             "operations::",
             "shifty::",
             "every_packet_length",

@@ -4,7 +4,7 @@ use crate::kernels::check_matrix;
 use crate::reference;
 use crate::support::*;
 use fastrand::Rng;
-use pyrit_core::{Error, Field, Matrix};
+use pyrit_core::{Error, Field, Matrix, mul_add_bytes, mul_bytes};
 
 fn random_rows(rng: &mut Rng, field: Field, rows: usize, columns: usize) -> Vec<Vec<u8>> {
     let zeros = rng.u8(..4);
@@ -20,6 +20,30 @@ fn arithmetic_matches_the_reference() {
             let product = reference::field_product(field, a, b);
             assert_eq!((field.mul(a, b), field.div(product, b)), (Ok(product), Ok(a)));
         }
+    }
+}
+
+#[test]
+fn one_slice_is_multiplied_like_the_reference() {
+    let rng = &mut Rng::with_seed(59);
+    for factor in 0..=255 {
+        let len = [usize::from(factor / 2), rng.usize(..3000)][usize::from(factor % 2)];
+        let [input, mut output] = random_shards(rng, 2, len).try_into().unwrap();
+        let products = input.iter().map(|&x| reference::field_product(Field::Bytes, factor, x));
+        let sums = Vec::from_iter(products.clone().zip(&output).map(|(a, b)| a ^ b));
+        mul_add_bytes(factor, &input, &mut output).unwrap();
+        assert!(output == sums, "{factor} times {len} bytes");
+        mul_bytes(factor, &input, &mut output).unwrap();
+        assert!(products.eq(output), "{factor} times {len} bytes");
+    }
+}
+
+#[test]
+fn one_slice_of_another_length_is_refused() {
+    for multiply in [mul_bytes, mul_add_bytes] {
+        let (mut output, refusal) =
+            ([9; 3], Error::ShardLength { index: 1, expected: 2, found: 3 });
+        assert_eq!((multiply(5, &[1, 2], &mut output), output), (Err(refusal), [9; 3]));
     }
 }
 

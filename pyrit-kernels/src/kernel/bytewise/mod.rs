@@ -5,6 +5,7 @@ pub mod matrix;
 pub mod multiplier;
 mod products;
 pub mod runs;
+pub mod scale;
 
 use super::Entry;
 pub use products::{NibbleTables, Products};
@@ -19,6 +20,8 @@ pub struct ByteKernels {
     pub runs: Entry<runs::Arguments>,
     /// The points in one of its runs.
     pub run_len: usize,
+    /// [`scale::run`], to overwrite and to add.
+    pub scale: [scale::Entry; 2],
     /// The size of a register.
     pub vector_len: usize,
     /// [`multiplier::Multiplier::COSTS`].
@@ -36,7 +39,7 @@ macro_rules! bytewise_kernels {
     ($multiplier:ty, $(features: $features:literal,)? vectors: [$($rows:literal => $vectors:literal),*], $(expanded: [$($expanded_rows:literal => $expanded_vectors:literal),*],)? run_len: $run_len:literal) => {{
         use $crate::kernel::Shards;
         use $crate::kernel::bytewise::multiplier::{Constant, Multiplier};
-        use $crate::kernel::bytewise::{ByteKernels, matrix, runs};
+        use $crate::kernel::bytewise::{ByteKernels, matrix, runs, scale};
 
         $(#[target_feature(enable = $features)])?
         unsafe fn rows<C: Constant<$multiplier>, const ROWS: usize, const X: usize>(shards: &Shards, arguments: &matrix::Arguments<C>, start: usize) -> usize {
@@ -50,11 +53,18 @@ macro_rules! bytewise_kernels {
             unsafe { runs::run::<$multiplier, $run_len>(shards, arguments, start) }
         }
 
+        $(#[target_feature(enable = $features)])?
+        unsafe fn scaled<const ADDS: bool>(constant: u8, input: &[u8], output: *mut u8) {
+            // SAFETY: an entry point needs what its loop does.
+            unsafe { scale::run::<$multiplier, ADDS>(constant, input, output) }
+        }
+
         static KERNELS: ByteKernels = ByteKernels {
             rows: &[$(rows::<_, $rows, $vectors>),*],
             expanded_rows: &[$($(rows::<_, $expanded_rows, $expanded_vectors>),*)?],
             runs: by_runs,
             run_len: $run_len,
+            scale: [scaled::<false>, scaled::<true>],
             vector_len: size_of::<<$multiplier as Multiplier>::Vector>(),
             costs: <$multiplier>::COSTS,
         };
