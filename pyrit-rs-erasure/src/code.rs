@@ -2,7 +2,11 @@
 
 use crate::Field;
 use crate::kernels::Kernels;
-use alloc::vec::Vec;
+use alloc::{boxed::Box, vec::Vec};
+use once_cell::race::OnceBox;
+
+/// This much of an input stays in the caches for all outputs.
+const TILE: usize = 16 << 10;
 
 /// A shape, and what encodes it.
 #[derive(Clone)]
@@ -11,8 +15,8 @@ pub struct Code<E> {
     pub(crate) parity: usize,
     /// Only `galois_8` has them.
     pub(crate) kernels: Option<Kernels>,
-    /// Other fields have their matrix, column after column.
-    columns: Vec<E>,
+    /// The matrix, column after column. It is made on first use, as the kernels have their own.
+    columns: OnceBox<Vec<E>>,
 }
 
 /// Shards to rebuild and the `k` to rebuild them from, each with their ascending numbers.
@@ -24,18 +28,8 @@ pub struct Loss<'a, 'b, E> {
 }
 
 impl<E: Copy> Code<E> {
-    pub(crate) fn on_kernels(data: usize, parity: usize) -> Self {
-        Code { data, parity, kernels: Some(Kernels::new(data, parity)), columns: Vec::new() }
-    }
-
-    pub(crate) fn by_interpolation<F: Field<Elem = E>>(data: usize, parity: usize) -> Self {
-        let shards: Vec<_> = (0..data + parity).collect();
-        Code {
-            data,
-            parity,
-            kernels: None,
-            columns: lagrange::<F>(&shards[..data], &shards[data..]),
-        }
+    pub(crate) fn new(data: usize, parity: usize, kernels: Option<Kernels>) -> Self {
+        Code { data, parity, kernels, columns: OnceBox::new() }
     }
 
     pub(crate) fn encode_one<F: Field<Elem = E>>(
@@ -44,7 +38,11 @@ impl<E: Copy> Code<E> {
         shard: &[E],
         parity: &mut [impl AsMut<[E]>],
     ) {
-        multiply_column::<F>(&self.columns, index, shard, parity);
+        let columns = self.columns.get_or_init(|| {
+            let shards: Vec<_> = (0..self.data + self.parity).collect();
+            Box::new(lagrange::<F>(&shards[..self.data], &shards[self.data..]))
+        });
+        multiply_column::<F>(columns, index, shard, parity);
     }
 }
 
@@ -64,9 +62,15 @@ fn multiply_column<F: Field>(
     input: &[F::Elem],
     outputs: &mut [impl AsMut<[F::Elem]>],
 ) {
-    let multiply = if index == 0 { F::mul_slice } else { F::mul_slice_add };
-    for (&factor, output) in columns[index * outputs.len()..].iter().zip(outputs) {
-        multiply(factor, input, output.as_mut());
+    let factors = &columns[index * outputs.len()..];
+    for (number, tile) in input.chunks(TILE).enumerate() {
+        for (&factor, output) in factors.iter().zip(&mut *outputs) {
+            let output = &mut output.as_mut()[number * TILE..][..tile.len()];
+            match index {
+                0 => F::mul_slice(factor, tile, output),
+                _ => F::mul_slice_add(factor, tile, output),
+            }
+        }
     }
 }
 

@@ -79,7 +79,8 @@ impl<F: Field> ReedSolomon<F> {
         self.check_index(i_data)?;
         self.check_all(shards)?;
         let (data, parity) = shards.split_at_mut(self.code.data);
-        F::pyrit_encode_one(&self.code, i_data, data[i_data].as_ref(), parity)
+        self.code.encode_one::<F>(i_data, data[i_data].as_ref(), parity);
+        Ok(())
     }
 
     /// [`ReedSolomon::encode_single`], without the other data shards.
@@ -92,7 +93,8 @@ impl<F: Field> ReedSolomon<F> {
         self.check_index(i_data)?;
         checks::count(parity.len(), self.code.parity, checks::PARITY)?;
         checks::same_len(checks::common_len(parity)?, single_data.len())?;
-        F::pyrit_encode_one(&self.code, i_data, single_data, parity)
+        self.code.encode_one::<F>(i_data, single_data, parity);
+        Ok(())
     }
 
     /// Tells whether the parity among all `slices` is that of the data.

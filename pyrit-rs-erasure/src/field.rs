@@ -68,7 +68,7 @@ pub trait Field: Sized {
 
     #[doc(hidden)]
     fn pyrit_code(data: usize, parity: usize) -> Code<Self::Elem> {
-        Code::by_interpolation::<Self>(data, parity)
+        Code::new(data, parity, None)
     }
 
     #[doc(hidden)]
@@ -77,19 +77,9 @@ pub trait Field: Sized {
         data: &[impl AsRef<[Self::Elem]>],
         parity: &mut [impl AsMut<[Self::Elem]>],
     ) -> Result<(), Error> {
-        (data.iter().enumerate()).try_for_each(|(index, shard)| {
-            Self::pyrit_encode_one(code, index, shard.as_ref(), parity)
-        })
-    }
-
-    #[doc(hidden)]
-    fn pyrit_encode_one(
-        code: &Code<Self::Elem>,
-        index: usize,
-        shard: &[Self::Elem],
-        parity: &mut [impl AsMut<[Self::Elem]>],
-    ) -> Result<(), Error> {
-        code.encode_one::<Self>(index, shard, parity);
+        for (index, shard) in data.iter().enumerate() {
+            code.encode_one::<Self>(index, shard.as_ref(), parity);
+        }
         Ok(())
     }
 

@@ -2,11 +2,8 @@
 
 use crate::Error;
 use crate::code::{Code, Loss};
-use crate::kernels::{self, Kernels};
+use crate::kernels::Kernels;
 pub use crate::tables::*;
-
-/// Below this many bytes, a call of the kernels takes longer than looking each product up.
-const LEAST_FOR_KERNELS: usize = 128;
 
 /// GF(2^8) modulo x⁸ + x⁴ + x³ + x² + 1.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -60,13 +57,10 @@ fn log(a: u8) -> usize {
 /// # Panics
 ///
 /// If their lengths differ.
+#[inline]
 pub fn mul_slice(c: u8, input: &[u8], out: &mut [u8]) {
     assert_eq!(input.len(), out.len());
-    match c {
-        0 => out.fill(0),
-        _ if input.len() >= LEAST_FOR_KERNELS => kernels::multiply(c, input, out, false),
-        _ => out.iter_mut().zip(input).for_each(|(product, &x)| *product = mul(c, x)),
-    }
+    pyrit_core::mul_bytes(c, input, out).expect("the lengths are equal");
 }
 
 /// Adds `c` times `input` to `out`.
@@ -74,13 +68,10 @@ pub fn mul_slice(c: u8, input: &[u8], out: &mut [u8]) {
 /// # Panics
 ///
 /// If their lengths differ.
+#[inline]
 pub fn mul_slice_xor(c: u8, input: &[u8], out: &mut [u8]) {
     assert_eq!(input.len(), out.len());
-    match c {
-        0 => (),
-        _ if input.len() >= LEAST_FOR_KERNELS => kernels::multiply(c, input, out, true),
-        _ => out.iter_mut().zip(input).for_each(|(sum, &x)| *sum ^= mul(c, x)),
-    }
+    pyrit_core::mul_add_bytes(c, input, out).expect("the lengths are equal");
 }
 
 impl crate::Field for Field {
@@ -122,16 +113,18 @@ impl crate::Field for Field {
         n as u8
     }
 
+    #[inline]
     fn mul_slice(elem: u8, input: &[u8], out: &mut [u8]) {
         mul_slice(elem, input, out);
     }
 
+    #[inline]
     fn mul_slice_add(elem: u8, input: &[u8], out: &mut [u8]) {
         mul_slice_xor(elem, input, out);
     }
 
     fn pyrit_code(data: usize, parity: usize) -> Code<u8> {
-        Code::on_kernels(data, parity)
+        Code::new(data, parity, Some(Kernels::new(data, parity)))
     }
 
     #[inline]
@@ -141,15 +134,6 @@ impl crate::Field for Field {
         parity: &mut [impl AsMut<[u8]>],
     ) -> Result<(), Error> {
         kernels_of(code).encode(data, parity)
-    }
-
-    fn pyrit_encode_one(
-        code: &Code<u8>,
-        index: usize,
-        shard: &[u8],
-        parity: &mut [impl AsMut<[u8]>],
-    ) -> Result<(), Error> {
-        kernels_of(code).encode_one(index, shard, parity)
     }
 
     fn pyrit_verify<T: AsRef<[u8]>>(

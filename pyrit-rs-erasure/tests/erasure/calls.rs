@@ -12,7 +12,7 @@ pub fn on_bytes(seed: u64) -> Log {
     let shape =
         edges.get(seed as usize).copied().unwrap_or((random.usize(1..12), random.usize(1..7)));
     let is_long = shape.0 + shape.1 < 8 && random.u8(..4) == 0;
-    let len = random.usize(if is_long { 8000..20_000 } else { 1..200 });
+    let len = random.usize(if is_long { 8000..40_000 } else { 1..200 });
     session::<galois_8::Field>(random, shape, len)
 }
 
