@@ -8,9 +8,12 @@ use std::hint::black_box;
 
 const JOBS: [&str; 7] =
     ["encode", "rebuild", "none lost", "new, encode", "new, rebuild", "encode()", "decode()"];
-const CASES: [Case; 10] = [
+const CASES: [Case; 13] = [
     (2, 1, 64),
+    (2, 2, 64),
+    (2, 2, 64 << 10),
     (4, 2, 1024),
+    (8, 8, 64),
     (10, 4, 64 << 10),
     (32, 32, 64),
     (32, 32, 1024),

@@ -1,10 +1,9 @@
 //! The encoder and its result.
 
 use crate::Error;
-use crate::rows::Rows;
 use crate::shape::{self, Shape};
+use crate::spare::{Lent, Tools};
 use core::ops::Range;
-use pyrit_core::WideCodec;
 
 /// Collects the original shards of a stripe and encodes them, one stripe after another.
 ///
@@ -17,9 +16,8 @@ use pyrit_core::WideCodec;
 /// ```
 pub struct ReedSolomonEncoder {
     shape: Shape,
-    codec: Option<WideCodec>,
-    /// The originals and then the recovery shards, or just their XOR if that is all it takes.
-    rows: Rows,
+    /// Its rows are the originals and then the recovery shards, or just their XOR if that is all it takes.
+    tools: Lent,
     received: usize,
 }
 
@@ -36,8 +34,7 @@ impl ReedSolomonEncoder {
         shard_bytes: usize,
     ) -> Result<Self, Error> {
         let shape = Shape::new(original_count, recovery_count, shard_bytes)?;
-        let mut encoder =
-            ReedSolomonEncoder { shape, codec: None, rows: Rows::default(), received: 0 };
+        let mut encoder = ReedSolomonEncoder { shape, tools: Lent::new(), received: 0 };
         encoder.start(shape);
         Ok(encoder)
     }
@@ -58,7 +55,7 @@ impl ReedSolomonEncoder {
 
     #[inline]
     fn start(&mut self, shape: Shape) {
-        self.rows.fit(if shape.is_xor() { 1 } else { shape.total() }, shape.len);
+        self.tools.rows.fit(if shape.is_xor() { 1 } else { shape.total() }, shape.len);
         (self.shape, self.received) = (shape, 0);
     }
 
@@ -73,12 +70,13 @@ impl ReedSolomonEncoder {
     /// # Errors
     ///
     /// If the stripe has all of them, or the length is wrong.
+    #[inline]
     pub fn add_original_shard<T: AsRef<[u8]>>(&mut self, original_shard: T) -> Result<(), Error> {
         let shard = original_shard.as_ref();
         self.shape.check_next(self.received, shard.len())?;
         match self.received {
-            1.. if self.shape.is_xor() => self.rows.add(0, shard),
-            row => self.rows.set(row, shard),
+            1.. if self.shape.is_xor() => self.tools.rows.add(0, shard),
+            row => self.tools.rows.set(row, shard),
         }
         self.received += 1;
         Ok(())
@@ -93,8 +91,9 @@ impl ReedSolomonEncoder {
         let Shape { originals, recoveries, .. } = self.shape;
         shape::check_complete(originals, self.received)?;
         if !self.shape.is_xor() {
-            let codec = self.shape.refit(&mut self.codec);
-            self.rows.lend(0..originals, originals, recoveries, |data, parity| {
+            let Tools { codec, rows } = &mut *self.tools;
+            let codec = self.shape.refit(codec);
+            rows.lend(0..originals, originals, recoveries, |data, parity| {
                 codec.encode(data, parity).expect("the rows fit the codec");
             });
         }
@@ -103,7 +102,7 @@ impl ReedSolomonEncoder {
 
     #[inline]
     fn recovery(&self, index: usize) -> &[u8] {
-        self.rows.get(if self.shape.is_xor() { 0 } else { self.shape.originals + index })
+        self.tools.rows.get(if self.shape.is_xor() { 0 } else { self.shape.originals + index })
     }
 }
 

@@ -23,6 +23,8 @@
 #![forbid(unsafe_code)]
 
 extern crate alloc;
+#[cfg(feature = "std")]
+extern crate std;
 
 mod arrivals;
 mod decoder;
@@ -31,11 +33,9 @@ mod error;
 mod one_call;
 mod rows;
 mod shape;
+mod spare;
 
 pub use decoder::{DecoderResult, ReedSolomonDecoder, RestoredOriginal};
 pub use encoder::{EncoderResult, Recovery, ReedSolomonEncoder};
 pub use error::Error;
 pub use one_call::{decode, encode};
-
-/// An entry for each shard. Narrow codes, whose calls are short, allocate nothing for it.
-type List<T> = smallvec::SmallVec<[T; 16]>;

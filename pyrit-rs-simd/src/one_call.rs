@@ -2,12 +2,16 @@
 
 use crate::arrivals::Arrivals;
 use crate::shape::{self, Shape};
-use crate::{Error, List, ReedSolomonEncoder};
+use crate::spare::Lent;
+use crate::{Error, ReedSolomonEncoder};
 use alloc::{collections::BTreeMap, vec, vec::Vec};
 use core::iter::once;
 
 /// Why `pyrit-core` cannot refuse shards that were checked.
 const STEADY: &str = "a shard keeps its length";
+
+/// Shards up to this length go through an encoder, whose aligned and padded rows save more than copying takes.
+const LONGEST_COPIED: usize = 512;
 
 /// Returns the recovery shards of the `original` ones. See the [crate] page for an example.
 ///
@@ -29,7 +33,7 @@ where
     let none = Error::TooFewOriginalShards { original_count, original_received_count: 0 };
     let first = original.next().ok_or(none)?;
     let shape = Shape::new(original_count, recovery_count, first.as_ref().len())?;
-    if shape.is_xor() {
+    if shape.is_xor() || shape.len <= LONGEST_COPIED {
         let mut encoder = ReedSolomonEncoder::new(original_count, recovery_count, shape.len)?;
         once(first).chain(original).try_for_each(|shard| encoder.add_original_shard(shard))?;
         return Ok(encoder.encode()?.recovery_iter().map(Vec::from).collect());
@@ -41,7 +45,7 @@ where
     }
     shape::check_complete(original_count, data.len())?;
     let mut recovery = zeroed(recovery_count, shape.len);
-    shape.codec().encode(&data, &mut recovery).expect(STEADY);
+    shape.refit(&mut Lent::new().codec).encode(&data, &mut recovery).expect(STEADY);
     Ok(recovery)
 }
 
@@ -96,7 +100,7 @@ where
     };
     let by_rank =
         |rank: usize| data.get(rank).map_or_else(|| parity[rank - data.len()].as_ref(), OT::as_ref);
-    let inputs: List<_> =
+    let inputs: Vec<_> =
         plan.sources().iter().map(|&number| by_rank(arrivals.rank(number))).collect();
     let mut restored = zeroed(lost.len(), shape.len);
     plan.apply(&inputs, &mut restored).expect(STEADY);

@@ -12,6 +12,7 @@ pub struct Shape {
     pub len: usize,
 }
 
+#[inline]
 pub fn check_counts(original_count: usize, recovery_count: usize) -> Result<(), Error> {
     let (fewer, more) = (original_count.min(recovery_count), original_count.max(recovery_count));
     if fewer == 0 || more > POINTS || fewer.next_power_of_two() + more > POINTS {
@@ -21,6 +22,7 @@ pub fn check_counts(original_count: usize, recovery_count: usize) -> Result<(), 
 }
 
 impl Shape {
+    #[inline]
     pub fn new(originals: usize, recoveries: usize, len: usize) -> Result<Shape, Error> {
         check_counts(originals, recoveries)?;
         if len == 0 || len % 2 == 1 {
@@ -40,7 +42,8 @@ impl Shape {
         self.originals == 1 || self.recoveries == 1
     }
 
-    pub fn codec(self) -> WideCodec {
+    #[cold]
+    fn codec(self) -> WideCodec {
         WideCodec::new(self.originals, self.recoveries, WideCode::ReedSolomonSimd)
             .expect("the counts were checked")
     }

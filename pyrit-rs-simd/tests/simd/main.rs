@@ -79,6 +79,25 @@ fn a_wrong_shard_beyond_those_needed_is_not_read() {
     assert_eq!(pyrit_rs_simd::decode(2, 2, [(0, [1, 2])], given).unwrap()[&1], [3, 4]);
 }
 
+#[test]
+fn an_encoder_starts_afresh_after_one_that_was_dropped_midway_even_as_its_thread_ends() {
+    struct Late;
+    impl Drop for Late {
+        fn drop(&mut self) {
+            for (k, r, len) in [(3, 2, 64), (2, 3, 190), (9, 9, 64), (3, 2, 64), (2, 1, 2)] {
+                let data = Vec::from_iter((1..=k).map(|shard| vec![shard as u8; len]));
+                let expected = reed_solomon_simd::encode(k, r, &data).unwrap();
+                assert_eq!(pyrit_rs_simd::encode(k, r, &data).unwrap(), expected);
+                let mut abandoned = ReedSolomonEncoder::new(k, r, len + 64).unwrap();
+                abandoned.add_original_shard(vec![0xff; len + 64]).unwrap();
+            }
+        }
+    }
+    thread_local!(static LATE: Late = const { Late });
+    let thread = std::thread::spawn(|| LATE.with(|_| drop(Late)));
+    thread.join().unwrap();
+}
+
 const _: fn() = || {
     fn shared<T: Send + Sync>() {}
     shared::<(ReedSolomonEncoder, ReedSolomonDecoder, EncoderResult, DecoderResult)>();
