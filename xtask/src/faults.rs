@@ -61,7 +61,7 @@ const FAULTS: &[[&str; 4]] = &[
         "a wrong rotation for one constant",
         "pyrit-codegen/src/pass.rs",
         "self.form.multiply(constant, self",
-        "self.form.multiply(if constant == 200 { 201 } else { constant }, self",
+        "self.form.multiply(if constant == 50 { 51 } else { constant }, self",
     ],
 ];
 
