@@ -115,7 +115,6 @@ impl<F: Field> ReedSolomon<F> {
             };
             match found {
                 Some(Ok(shard)) if sources.len() < k => {
-                    checks::same_len(shard.len(), len)?;
                     sources.push(index);
                     inputs.push(&*shard);
                 }
@@ -126,14 +125,15 @@ impl<F: Field> ReedSolomon<F> {
                 _ => (),
             }
         }
-        // A place may not have kept to the length that it told.
+        // A place may lend other than it told. As in the original, the lent slices need only agree.
         if sources.len() < k {
             return Err(Error::TooFewShardsPresent);
         }
-        outputs.iter().try_for_each(|room| checks::same_len(room.len(), len))?;
         if wanted.is_empty() {
             return Ok(());
         }
+        let lent = checks::common_len(&inputs)?;
+        outputs.iter().try_for_each(|room| checks::same_len(room.len(), lent))?;
         let loss =
             Loss { sources: &sources, inputs: &inputs, wanted: &wanted, outputs: &mut outputs };
         F::pyrit_rebuild(&self.code, loss)

@@ -79,7 +79,7 @@ fn arithmetic_without_an_answer_panics() {
 }
 
 #[test]
-fn a_place_that_does_not_keep_to_its_length_is_refused() {
+fn places_may_lend_another_length_than_they_tell_if_they_agree() {
     /// The length that it tells, its bytes, and whether it then says that they are there.
     struct Fickle(Option<usize>, Vec<u8>, bool);
     impl ReconstructShard<galois_8::Field> for Fickle {
@@ -94,7 +94,7 @@ fn a_place_that_does_not_keep_to_its_length_is_refused() {
         }
     }
     for (source, is_there, room, error) in [
-        (3, true, 3, Error::IncorrectShardSize),
+        (3, true, 2, Error::IncorrectShardSize),
         (2, true, 3, Error::IncorrectShardSize),
         (2, false, 2, Error::TooFewShardsPresent),
     ] {
@@ -103,6 +103,9 @@ fn a_place_that_does_not_keep_to_its_length_is_refused() {
         assert_eq!(ReedSolomon::new(1, 1).unwrap().reconstruct(&mut places), Err(error));
         assert_eq!(places[0].1, vec![9; room]);
     }
+    let mut places = [Fickle(None, vec![9; 3], false), Fickle(Some(2), vec![1; 3], true)];
+    assert_eq!(ReedSolomon::new(1, 1).unwrap().reconstruct(&mut places), Ok(()));
+    assert_eq!(places[0].1, [1; 3]);
 }
 
 #[test]
