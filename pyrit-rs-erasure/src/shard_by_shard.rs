@@ -19,23 +19,23 @@ use crate::{Error, Field, ReedSolomon, SBSError};
 #[derive(Debug, PartialEq)]
 pub struct ShardByShard<'a, F: 'a + Field> {
     codec: &'a ReedSolomon<F>,
-    taken: usize,
+    cur_input: usize,
 }
 
 impl<'a, F: 'a + Field> ShardByShard<'a, F> {
     /// Starts at data shard 0.
     pub fn new(codec: &'a ReedSolomon<F>) -> ShardByShard<'a, F> {
-        ShardByShard { codec, taken: 0 }
+        ShardByShard { codec, cur_input: 0 }
     }
 
     /// Whether all data shards have been taken, so that the parity is complete.
     pub fn parity_ready(&self) -> bool {
-        self.taken == self.codec.data_shard_count()
+        self.cur_input == self.codec.data_shard_count()
     }
 
     /// The data shard that the next call takes.
     pub fn cur_input_index(&self) -> usize {
-        self.taken
+        self.cur_input
     }
 
     /// Starts again at data shard 0.
@@ -44,13 +44,13 @@ impl<'a, F: 'a + Field> ShardByShard<'a, F> {
     ///
     /// If that would abandon parity that is begun and not complete.
     pub fn reset(&mut self) -> Result<(), SBSError> {
-        let is_between_stripes = self.taken == 0 || self.parity_ready();
+        let is_between_stripes = self.cur_input == 0 || self.parity_ready();
         is_between_stripes.then(|| self.reset_force()).ok_or(SBSError::LeftoverShards)
     }
 
     /// Starts again at data shard 0, whatever was begun.
     pub fn reset_force(&mut self) {
-        self.taken = 0;
+        self.cur_input = 0;
     }
 
     /// Takes the next data shard among all `shards`.
@@ -85,8 +85,8 @@ impl<'a, F: 'a + Field> ShardByShard<'a, F> {
         if self.parity_ready() {
             return Err(SBSError::TooManyCalls);
         }
-        encode(self.codec, self.taken).map_err(SBSError::RSError)?;
-        self.taken += 1;
+        encode(self.codec, self.cur_input).map_err(SBSError::RSError)?;
+        self.cur_input += 1;
         Ok(())
     }
 }
