@@ -26,7 +26,7 @@ const PROGRAMS: [[&str; 3]; 4] = [
 const WASM: &str = "wasm32-unknown-unknown";
 
 pub fn run() -> Result<()> {
-    let manifest = by_path("") + "[profile.release]\nstrip = true\n";
+    let manifest = by_path("pyrit-core", "") + "[profile.release]\nstrip = true\n";
     let project = Project::new(&manifest, "fn main() { println!(\"hello\"); }")?;
     let shell = &project.shell;
     cmd!(shell, "cargo fetch --quiet").quiet().run()?;

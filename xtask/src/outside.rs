@@ -27,13 +27,15 @@ impl Project {
     }
 }
 
-pub fn by_path(options: &str) -> String {
-    format!("pyrit-core = {{ path = {:?}{options} }}\n", root().join("pyrit-core"))
+pub fn by_path(name: &str, options: &str) -> String {
+    format!("{name} = {{ path = {:?}{options} }}\n", root().join(name))
 }
 
 /// Unoptimized code has by far the largest stack frames, so this checks the stack too.
 pub fn no_std() -> Result<()> {
-    let manifest = by_path(", default-features = false") + "[profile.dev]\npanic = \"abort\"\n";
+    let without_std = |name| by_path(name, ", default-features = false");
+    let crates = ["pyrit-core", "pyrit-rs-erasure", "pyrit-rs-simd"].map(without_std);
+    let manifest = crates.concat() + "[profile.dev]\npanic = \"abort\"\n";
     let project = Project::new(&manifest, include_str!("programs/no_std.rs"))?;
     cmd!(project.shell, "cargo build --quiet").run()?;
     let status = cmd!(project.shell, "sh -c 'ulimit -s 2048; exec target/debug/user'")

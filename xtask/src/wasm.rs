@@ -103,7 +103,8 @@ fn show_in_chromium(shell: &Shell, module: Vec<u8>) -> Result<()> {
 
 pub fn bench(shell: &Shell) -> Result<()> {
     require(shell, &[("node", "nodejs")])?;
-    let manifest = by_path("") + "tape-reed-solomon = \"=0.2.4\"\nreed-solomon-simd = \"3\"\n";
+    let manifest =
+        by_path("pyrit-core", "") + "tape-reed-solomon = \"=0.2.4\"\nreed-solomon-simd = \"3\"\n";
     let project = Project::new(&manifest, include_str!("programs/wasm_bench.rs"))?;
     println!("Node {}", cmd!(shell, "node --version").read()?);
     Ok(cargo(&project.shell, "wasm32-wasip1", "run", true)?.arg("--quiet").run()?)

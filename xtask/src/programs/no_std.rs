@@ -1,4 +1,4 @@
-//! A program without std that encodes on every backend. `cargo xtask no-std` builds it.
+//! A program without std that encodes on every backend, and through the stand-ins. `cargo xtask no-std` builds it.
 
 #![no_std]
 #![no_main]
@@ -78,5 +78,10 @@ extern "C" fn main() -> i32 {
         codec.reconstruct_in_place(&mut shards, &Vec::from_iter(0..300)).unwrap();
         assert_eq!(shards[..300], data);
     }
+    let mut shards = [vec![1; 70], vec![2; 70], vec![0; 70], vec![0; 70]];
+    pyrit_rs_erasure::galois_8::ReedSolomon::new(2, 2).unwrap().encode(&mut shards).unwrap();
+    assert_eq!([shards[2][69], shards[3][69]], [7, 4]);
+    let recovery = pyrit_rs_simd::encode(2, 2, &data[..2]).unwrap();
+    assert_eq!(pyrit_rs_simd::decode(2, 2, [(0, &data[0])], [(1, &recovery[1])]).unwrap()[&1], data[1]);
     Backend::available().count() as i32
 }
