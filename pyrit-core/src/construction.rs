@@ -17,8 +17,10 @@ pub enum Construction {
     /// later.
     #[default]
     Cauchy,
-    /// An FFT in the ring. For new shards, [`Construction::Vandermonde`] is faster. It has neither of those two properties, and
-    /// takes only [`Transform::Embedding`](crate::Transform::Embedding).
+    /// An FFT in the ring, for shards that were written with it. Its parity shard 0 is not the XOR of the
+    /// data, parity cannot be added later, and it takes only
+    /// [`Transform::Embedding`](crate::Transform::Embedding). For new shards,
+    /// [`Construction::Vandermonde`] is faster.
     ///
     /// With `m` the smallest power of two that is at least min(`k`, `r`), the field must have
     /// `m` + max(`k`, `r`) elements.

@@ -18,7 +18,7 @@ use std::hash::{Hash, Hasher};
 ///
 /// `field` is "gf16", "gf64" or "gf256", and `transform` is "embedding" or "parity". Both change the
 /// parity bytes, and have defaults that follow from k and r. `construction` changes them too: it is "cauchy", or
-/// "fourier" for an FFT in the ring. "vandermonde", "isal-cauchy", "isal-vandermonde", "jerasure" and
+/// "fourier" for shards that have it. "vandermonde", "isal-cauchy", "isal-vandermonde", "jerasure" and
 /// "zfec" write other libraries' bytes, in the field "bytes". `backend` changes only the speed.
 ///
 /// The wide codes are the constructions "reed-solomon-simd", "leopard16", "jam" and "leopard8". All but the
