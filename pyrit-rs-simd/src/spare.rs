@@ -50,7 +50,7 @@ std::thread_local! {
 impl Drop for Lent {
     #[inline]
     fn drop(&mut self) {
-        /// The most bytes of rows that are kept, and the most shards of a codec. Its scratch is under 1 MiB then.
+        /// The most bytes of rows that are kept, and the most shards of a codec. Its scratch is small then.
         const MOST: (usize, usize) = (256 << 10, 256);
         let shards = self.codec.as_ref().map_or(0, WideCodec::total_shards);
         if self.rows.capacity() <= MOST.0 && shards <= MOST.1 {

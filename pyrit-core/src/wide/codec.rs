@@ -39,7 +39,6 @@ pub struct WideCodec {
 }
 
 /// With its clones and its plans.
-#[derive(Default)]
 pub(super) struct Shared {
     pub scratch: Scratch,
     /// Made on first use, as a codec that only rebuilds never needs it.
@@ -62,7 +61,8 @@ impl WideCodec {
     }
 
     pub(super) fn with_engine(shape: Code, engine: Engine) -> WideCodec {
-        WideCodec { shape, engine, shared: Arc::default() }
+        let scratch = Scratch::new(shape.data() + shape.parity());
+        WideCodec { shape, engine, shared: Arc::new(Shared { scratch, encoder: OnceBox::new() }) }
     }
 
     /// `k`.

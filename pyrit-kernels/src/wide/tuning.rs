@@ -24,6 +24,9 @@ pub(super) const SHARDS_ON_STACK: usize = 32;
 /// The scratch that a dropped codec may leave to the next, in lines of 64 bytes.
 pub(super) const MOST_SPARE_LINES: usize = (8 << 20) / 64;
 
+/// Codes of up to this many shards need about 1 MiB of scratch at most.
+pub(super) const MOST_SHARDS_OF_SMALL: usize = 256;
+
 /// The bytes of each shard that transforms of `2^layers` points take at a time.
 pub(super) fn fourier_strip(layers: usize) -> usize {
     match layers {
