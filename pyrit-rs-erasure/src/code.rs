@@ -65,7 +65,9 @@ fn multiply_column<F: Field>(
     let factors = &columns[index * outputs.len()..];
     for (number, tile) in input.chunks(TILE).enumerate() {
         for (&factor, output) in factors.iter().zip(&mut *outputs) {
-            let output = &mut output.as_mut()[number * TILE..][..tile.len()];
+            let output = output.as_mut();
+            assert_eq!(input.len(), output.len());
+            let output = &mut output[number * TILE..][..tile.len()];
             match index {
                 0 => F::mul_slice(factor, tile, output),
                 _ => F::mul_slice_add(factor, tile, output),

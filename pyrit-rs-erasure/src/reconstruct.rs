@@ -132,8 +132,9 @@ impl<F: Field> ReedSolomon<F> {
         if wanted.is_empty() {
             return Ok(());
         }
-        let lent = checks::common_len(&inputs)?;
-        outputs.iter().try_for_each(|room| checks::same_len(room.len(), lent))?;
+        let mut lent =
+            inputs.iter().map(|shard| shard.len()).chain(outputs.iter().map(|room| room.len()));
+        lent.try_for_each(|len| checks::same_len(len, inputs[0].len()))?;
         let loss =
             Loss { sources: &sources, inputs: &inputs, wanted: &wanted, outputs: &mut outputs };
         F::pyrit_rebuild(&self.code, loss)
