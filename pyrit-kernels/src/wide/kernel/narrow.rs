@@ -50,28 +50,26 @@ pub unsafe fn sum<V: Vector>(edge: &Edge, sources: usize, output: usize) {
 /// Encodes a column at a time. All points are in the subfield, and a shard's slot is its number.
 #[inline(always)]
 pub unsafe fn encode<M: Arithmetic, const LAYERS: usize>(edge: &Edge, code: &Code) {
-    let (plain, mut differences) =
-        (if edge.differs.is_none() { edge.whole } else { 0 }, M::Vector::zero());
-    with_layout!(LAYOUT = edge.layout => columns!(at in 0, plain => {
-        column::<M, LAYERS>(edge, code, Some(LAYOUT), at, &mut differences);
-    }));
-    columns!(at in plain, edge.row_len => column::<M, LAYERS>(edge, code, None, at, &mut differences));
+    // A loop of its own for each layout would take more code than the rarer ones earn.
+    let is_plain = matches!(edge.layout, Layout::Apart) && edge.differs.is_none();
+    let (plain, mut differences) = (if is_plain { edge.whole } else { 0 }, M::Vector::zero());
+    columns!(at in 0, plain => column::<M, LAYERS, true>(edge, code, at, &mut differences));
+    columns!(at in plain, edge.row_len => column::<M, LAYERS, false>(edge, code, at, &mut differences));
     edge.note(&differences);
 }
 
-/// `plain` has the layout if the column is whole and is written, so that nothing in it has to ask.
+/// A `PLAIN` column is whole, in [`Layout::Apart`] and not compared, so that nothing in it has to ask.
 #[inline(always)]
-unsafe fn column<M: Arithmetic, const LAYERS: usize>(
+unsafe fn column<M: Arithmetic, const LAYERS: usize, const PLAIN: bool>(
     edge: &Edge,
     code: &Code,
-    plain: Option<Layout>,
     at: usize,
     differences: &mut M::Vector,
 ) {
     let mut sums: [Column<M>; 4] = zeroed();
     let (mut slot, mut point, total) = (0, code.point(0), code.data + code.parity);
     while slot < code.data {
-        let mut run = load::<M, LAYERS>(edge, plain, slot, code.data - slot, at);
+        let mut run = load::<M, LAYERS, PLAIN>(edge, slot, code.data - slot, at);
         transform::<M, LAYERS, true>(edge, &mut run, point);
         unrolled!(I < 1 << LAYERS, up to 4 => add(&mut sums[I], &run[I]));
         (slot, point) = (slot + (1 << LAYERS), point + (1 << LAYERS));
@@ -80,7 +78,7 @@ unsafe fn column<M: Arithmetic, const LAYERS: usize>(
     while slot < total {
         let mut run = sums;
         transform::<M, LAYERS, false>(edge, &mut run, point);
-        store::<M, LAYERS>(edge, plain, slot, total - slot, at, &run, differences);
+        store::<M, LAYERS, PLAIN>(edge, slot, total - slot, at, &run, differences);
         (slot, point) = (slot + (1 << LAYERS), point + (1 << LAYERS));
     }
 }
@@ -101,16 +99,15 @@ unsafe fn transform<M: Arithmetic, const LAYERS: usize, const INVERSE: bool>(
 
 /// The columns at `at` of up to `count` shards from the slot `first`, and zeros after them.
 #[inline(always)]
-unsafe fn load<M: Arithmetic, const LAYERS: usize>(
+unsafe fn load<M: Arithmetic, const LAYERS: usize, const PLAIN: bool>(
     edge: &Edge,
-    plain: Option<Layout>,
     first: usize,
     count: usize,
     at: usize,
 ) -> [Column<M>; 4] {
     let mut run: [Column<M>; 4] = zeroed();
-    if plain.is_some() || at < edge.whole {
-        let layout = plain.unwrap_or(edge.layout);
+    if PLAIN || at < edge.whole {
+        let layout = if PLAIN { Layout::Apart } else { edge.layout };
         unrolled!(I < 1 << LAYERS, up to 4 => if I < count {
             let strip = edge.start(first + I);
             columns::prefetch::<M::Vector>(strip, at + BYTES_AHEAD);
@@ -131,16 +128,16 @@ unsafe fn load<M: Arithmetic, const LAYERS: usize>(
 
 /// Undoes [`load`], or notes the bits in which the shards differ.
 #[inline(always)]
-unsafe fn store<M: Arithmetic, const LAYERS: usize>(
+unsafe fn store<M: Arithmetic, const LAYERS: usize, const PLAIN: bool>(
     edge: &Edge,
-    plain: Option<Layout>,
     first: usize,
     count: usize,
     at: usize,
     run: &[Column<M>; 4],
     differences: &mut M::Vector,
 ) {
-    if let Some(layout) = plain {
+    if PLAIN || at < edge.whole && edge.differs.is_none() {
+        let layout = if PLAIN { Layout::Apart } else { edge.layout };
         return unrolled!(I < 1 << LAYERS, up to 4 => if I < count {
             let strip = edge.start(first + I);
             columns::prefetch::<M::Vector>(strip, at + BYTES_AHEAD);
