@@ -70,22 +70,24 @@ pub fn run(shell: &Shell) -> Result<()> {
     shell.change_dir(scratch.path());
     shell.set_var("CARGO_TARGET_DIR", scratch.path().join("target"));
     cmd!(shell, "git clone --quiet {root} .").run()?;
-    let tests = || {
+    // Both packages each time, so that their features and so the kernels stay the same.
+    let tests = |suite: &str| {
         cmd!(
             shell,
-            "cargo test --quiet --package pyrit-core --package pyrit-cli --all-features --test library --test command"
+            "cargo test --quiet --package pyrit-core --package pyrit-cli --all-features --test {suite}"
         )
     };
-    tests().output()?;
+    tests("command").args(["--test", "library"]).output()?;
 
     let mut missed: Vec<&str> = Vec::new();
     for [fault, path, right, wrong] in FAULTS {
         let source = shell.read_file(path)?;
         ensure!(source.matches(right).count() == 1, "{path} does not have `{right}` exactly once");
         shell.write_file(path, source.replace(right, wrong))?;
+        let suite = if path.starts_with("pyrit-cli") { "command" } else { "library" };
         // A fault that does not compile would show nothing.
-        tests().arg("--no-run").output()?;
-        let is_caught = !tests().ignore_status().output()?.status.success();
+        tests(suite).arg("--no-run").output()?;
+        let is_caught = !tests(suite).ignore_status().output()?.status.success();
         println!("{}: {fault}", if is_caught { "caught" } else { "MISSED" });
         missed.extend((!is_caught).then_some(*fault));
         shell.write_file(path, source)?;
