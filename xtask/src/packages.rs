@@ -26,15 +26,16 @@ const STAND_INS: [(&str, &str); 2] = [
 ];
 
 pub fn run(shell: &Shell) -> Result<()> {
+    // Cargo would verify them against the copies that it kept from an earlier run. All are built below.
     cmd!(
         shell,
-        "cargo package --workspace --exclude xtask --exclude pyrit-bench --exclude pyrit-python"
+        "cargo package --no-verify --workspace --exclude xtask --exclude pyrit-bench --exclude pyrit-python"
     )
     .run()?;
     let unpacked = tempfile::tempdir()?;
     let folder = unpacked.path();
     let package = |name: &str| folder.join(format!("pyrit-{name}-{VERSION}"));
-    for name in LIBRARIES.iter().chain(&["cli"]) {
+    for name in LIBRARIES.iter().chain(&["cli", "capi"]) {
         let archive = support::target().join(format!("package/pyrit-{name}-{VERSION}.crate"));
         cmd!(shell, "tar -xzf {archive} -C {folder}").run()?;
     }
@@ -51,6 +52,12 @@ pub fn run(shell: &Shell) -> Result<()> {
     cmd!(shell, "cargo run --quiet --release --package pyrit-core --example roundtrip -- {sample}")
         .run()?;
     println!("from the packages:");
+    let (capi, target) = (package("capi").join("Cargo.toml"), folder.join("target"));
+    cmd!(
+        shell,
+        "cargo check --quiet --manifest-path {capi} --target-dir {target} --config {config}"
+    )
+    .run()?;
     let (cli, config) = (package("cli").display().to_string(), config.display().to_string());
     use_from_outside(
         shell,
