@@ -4,10 +4,11 @@
 
 #[path = "../../pyrit-core/tests/counting/mod.rs"]
 mod counting;
+mod support;
 
 use pyrit::*;
-use std::ffi::CStr;
 use std::ptr::{null, null_mut};
+use support::assert_fails;
 
 const LEN: usize = 6;
 
@@ -56,12 +57,6 @@ impl Drop for Stripe {
     fn drop(&mut self) {
         unsafe { pyrit_codec_free(self.codec) }
     }
-}
-
-#[track_caller]
-fn assert_fails(status: pyrit_status, expected: pyrit_status, words: &str) {
-    let message = unsafe { CStr::from_ptr(pyrit_last_error()) }.to_str().unwrap();
-    assert!(status == expected && message.contains(words), "{status}: {message}");
 }
 
 /// All threads share the room for long lists, so no other test may run beside the count of allocations.
