@@ -50,10 +50,11 @@ std::thread_local! {
 impl Drop for Lent {
     #[inline]
     fn drop(&mut self) {
-        /// The most bytes of rows that are kept, and the most shards of a codec. Its scratch is small then.
-        const MOST: (usize, usize) = (256 << 10, 256);
+        const MOST_ROW_BYTES: usize = 256 << 10;
+        /// Up to here, a codec's scratch is small.
+        const MOST_SHARDS: usize = 256;
         let shards = self.codec.as_ref().map_or(0, WideCodec::total_shards);
-        if self.rows.capacity() <= MOST.0 && shards <= MOST.1 {
+        if self.rows.capacity() <= MOST_ROW_BYTES && shards <= MOST_SHARDS {
             // A thread that is ending keeps nothing.
             let _ = SPARE.try_with(|spare| spare.set(self.0.take()));
         }
